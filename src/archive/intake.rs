@@ -1,0 +1,106 @@
+//! The one way into the archive, for the network, imports and our own captures.
+
+use super::seal::{self, Examined};
+use super::shelf::{self, Slot};
+use super::{Archive, ArchiveError, Outcome, Result, Stored};
+use crate::dicom::{self, Builder, DicomError, limits};
+use dicom_dictionary_std::tags;
+use std::fs::{self, File};
+use std::io::{Seek, Write};
+
+const BYTES_BETWEEN_SPACE_CHECKS: u64 = 4 << 20;
+
+/// An object being written. Dropping it before [`Incoming::commit`] leaves no trace.
+pub struct Incoming {
+    archive: Archive,
+    file: File,
+    slot: Slot,
+    written: u64,
+    room_checked_at: u64,
+    /// For a bare data set: the length of the header that we gave it, and its running checksum.
+    data_set: Option<(u64, blake3::Hasher)>,
+}
+
+impl Archive {
+    /// Begins a file that brings its own header, if it has one.
+    pub fn begin_file(&self) -> Result<Incoming> {
+        if self.room_bytes()? == 0 {
+            return Err(ArchiveError::Full);
+        }
+        let slot = self.take_slot()?;
+        let file = File::options().read(true).write(true).open(&slot.path)?;
+        Ok(Incoming { archive: self.clone(), file, slot, written: 0, room_checked_at: 0, data_set: None })
+    }
+
+    /// Begins a data set as it comes over the network.
+    pub fn begin_data_set(&self, class_uid: &str, instance_uid: &str, syntax_uid: &str) -> Result<Incoming> {
+        let mut incoming = self.begin_file()?;
+        incoming.append(&dicom::file_header(class_uid, instance_uid, syntax_uid)?)?;
+        incoming.data_set = Some((incoming.written, blake3::Hasher::new()));
+        Ok(incoming)
+    }
+
+    /// Stores an object that we made.
+    pub fn store(&self, object: &Builder) -> Result<Stored> {
+        let syntax_uid = dicom::syntax::EXPLICIT_LITTLE;
+        let (class_uid, instance_uid) = (object.uid(tags::SOP_CLASS_UID), object.uid(tags::SOP_INSTANCE_UID));
+        let mut incoming = self.begin_data_set(&class_uid, &instance_uid, syntax_uid)?;
+        incoming.append(&object.encode(syntax_uid)?)?;
+        incoming.commit()
+    }
+}
+
+impl Incoming {
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.written += bytes.len() as u64;
+        limits::check_object_size(self.written)?;
+        if self.written - self.room_checked_at > BYTES_BETWEEN_SPACE_CHECKS {
+            self.room_checked_at = self.written;
+            if self.archive.room_bytes()? == 0 {
+                return Err(ArchiveError::Full);
+            }
+        }
+        if let Some((_, hasher)) = &mut self.data_set {
+            hasher.update(bytes);
+        }
+        Ok(self.file.write_all(bytes)?)
+    }
+
+    /// Returns once the object is catalogued and on the disk. A data set then survives a power cut
+    /// by its seal; a file does when its shelf is closed.
+    pub fn commit(mut self) -> Result<Stored> {
+        let hashed = self.data_set.as_ref().map(|(offset, hasher)| (*offset, hasher.finalize()));
+        let mut examined = self.seal_and_examine(hashed)?;
+        if hashed.is_some_and(|(_, checksum)| checksum != examined.checksum) {
+            // The sender put meta elements before its data set, which count as header.
+            examined = self.seal_and_examine(Some((0, examined.checksum)))?;
+        }
+        // The network tells a whole object from a cut one; a file cannot.
+        if hashed.is_none() && examined.lacks_its_pixels {
+            return Err(DicomError::Truncated.into());
+        }
+        self.file.sync_data()?;
+        let finished = self.slot.path.with_extension(shelf::FINISHED);
+        fs::rename(&self.slot.path, &finished)?;
+        let stored = self.archive.catalogue(&self.slot.name, &examined);
+        if stored.as_ref().map_or(true, |stored| stored.outcome == Outcome::AlreadyStored) {
+            fs::remove_file(&finished).ok();
+        }
+        stored
+    }
+
+    fn seal_and_examine(&mut self, hashed: Option<(u64, blake3::Hash)>) -> Result<Examined> {
+        if let Some((_, checksum)) = hashed {
+            self.file.rewind()?;
+            self.file.write_all(&seal::seal_for(&checksum))?;
+        }
+        Examined::read(&mut self.file, hashed)
+    }
+}
+
+impl Drop for Incoming {
+    fn drop(&mut self) {
+        // Gone already if the object was committed.
+        fs::remove_file(&self.slot.path).ok();
+    }
+}

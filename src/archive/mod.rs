@@ -1,0 +1,80 @@
+//! Keeps things: the received files, their SQLite catalogue and the outbox. All SQL is here.
+//!
+//! Every call blocks. Several processes may use one data folder at the same time.
+
+mod catalogue;
+mod database;
+mod disk;
+mod error;
+mod import;
+mod intake;
+mod outbox;
+mod plans;
+mod preparation;
+mod queries;
+mod recovery;
+mod refusals;
+mod seal;
+mod shelf;
+mod verify;
+
+pub use catalogue::{Outcome, Stored};
+pub use disk::{lock_file, try_lock_file};
+pub use error::ArchiveError;
+pub use import::{ImportProgress, ImportReport};
+pub use intake::Incoming;
+pub use outbox::{Delivery, DeliveryState};
+pub use queries::{Instance, Series, Study, StudyOrder, StudyQuery};
+pub use refusals::RefusedCaller;
+
+use database::Database;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+type Result<T> = std::result::Result<T, ArchiveError>;
+
+#[derive(Clone)]
+pub struct Archive {
+    folder: Arc<Path>,
+    database: Arc<Database>,
+    /// Where this process puts new objects.
+    shelf: Arc<Mutex<Option<shelf::OpenShelf>>>,
+    reserve_bytes: Option<u64>,
+}
+
+impl Archive {
+    /// Creates the folder if need be, and completes whatever a killed process left unfinished.
+    pub fn open(folder: &Path, reserve_bytes: Option<u64>) -> Result<Self> {
+        let unusable = |error| ArchiveError::Folder(folder.into(), error);
+        disk::create_private_folder(&folder.join("objects")).map_err(unusable)?;
+        let opening = lock_file(&folder.join("open.lock")).map_err(unusable)?;
+        let archive = Self {
+            folder: folder.into(),
+            database: Arc::new(Database::open(&folder.join(database::FILE_NAME))?),
+            shelf: Arc::default(),
+            reserve_bytes,
+        };
+        archive.recover()?;
+        drop(opening);
+        Ok(archive)
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    fn objects_folder(&self) -> PathBuf {
+        self.folder.join("objects")
+    }
+
+    /// What may still be written: the disk's free space less a reserve, which keeps the catalogue working.
+    pub fn room_bytes(&self) -> Result<u64> {
+        let disk = fs4::statvfs(&*self.folder)?;
+        let reserve = self.reserve_bytes.unwrap_or((disk.total_space() / 50).min(200 << 20));
+        Ok(disk.available_space().saturating_sub(reserve))
+    }
+}
+
+pub fn now_ms() -> i64 {
+    chrono::Utc::now().timestamp_millis()
+}

@@ -1,0 +1,140 @@
+//! Builds and encodes objects. Copied text keeps its bytes, so it stays right in any character set.
+
+use super::dataset::{Element, Value};
+use super::syntax::{EXPLICIT_LITTLE, IMPLICIT_LITTLE};
+use super::{DataSet, DicomError, Keep, Object, PREAMBLE_BYTES};
+use dicom_core::value::{DataSetSequence, PrimitiveValue};
+use dicom_core::{DataDictionary, DataElement, Tag, VR, dictionary::DataDictionaryEntry};
+use dicom_dictionary_std::{StandardDataDictionary, tags};
+use dicom_object::{FileMetaTableBuilder, InMemDicomObject};
+use dicom_transfer_syntax_registry::entries;
+use std::fs::File;
+use std::path::Path;
+
+/// Derived from a UUID (PS3.5 B.2), which needs no registered root.
+pub const IMPLEMENTATION_UID: &str = "2.25.191873426470519386251347702864105935218";
+pub const IMPLEMENTATION_VERSION: &str = concat!("OSTIUM_", env!("CARGO_PKG_VERSION"));
+
+pub fn new_uid() -> String {
+    format!("2.25.{}", uuid::Uuid::new_v4().as_u128())
+}
+
+/// The preamble and meta header that make a data set a file.
+pub fn file_header(class_uid: &str, instance_uid: &str, syntax_uid: &str) -> Result<Vec<u8>, DicomError> {
+    let plain = |uid: &str| uid.chars().filter(char::is_ascii_graphic).take(128).collect::<String>();
+    let meta = FileMetaTableBuilder::new()
+        .media_storage_sop_class_uid(plain(class_uid))
+        .media_storage_sop_instance_uid(plain(instance_uid))
+        .transfer_syntax(plain(syntax_uid))
+        .implementation_class_uid(IMPLEMENTATION_UID)
+        .implementation_version_name(IMPLEMENTATION_VERSION)
+        .build()
+        .map_err(write_error)?;
+    let mut header = vec![0; PREAMBLE_BYTES];
+    header.extend(b"DICM");
+    meta.write(&mut header).map_err(write_error)?;
+    Ok(header)
+}
+
+fn write_error(error: impl std::fmt::Display) -> DicomError {
+    DicomError::Write(error.to_string())
+}
+
+#[derive(Clone)]
+pub struct Builder(InMemDicomObject);
+
+impl Default for Builder {
+    fn default() -> Self {
+        Self(InMemDicomObject::new_empty())
+    }
+}
+
+impl Builder {
+    /// Loads an uncompressed little endian object without private attributes, such as our own.
+    pub fn from_file(path: &Path) -> Result<Self, DicomError> {
+        let mut file = File::open(path)?;
+        let object = Object::read(&mut file, Keep::Sequences)?;
+        let mut builder = Self::default();
+        for (tag, element) in object.data.elements() {
+            match element.value {
+                Value::InFile(span) => builder.bytes(tag, element.vr, object.read_span(&mut file, span)?),
+                _ => builder.put(tag, element),
+            };
+        }
+        Ok(builder)
+    }
+
+    /// Sets a text, code, UID or decimal string. The caller sees to it that the character set covers it.
+    pub fn text(&mut self, tag: Tag, text: impl AsRef<str>) -> &mut Self {
+        let vr = StandardDataDictionary.by_tag(tag).map_or(VR::LO, |entry| entry.vr().relaxed());
+        self.bytes(tag, vr, text.as_ref().into())
+    }
+
+    pub fn short(&mut self, tag: Tag, value: u16) -> &mut Self {
+        self.bytes(tag, VR::US, value.to_le_bytes().into())
+    }
+
+    pub fn bytes(&mut self, tag: Tag, vr: VR, mut bytes: Vec<u8>) -> &mut Self {
+        if bytes.len() % 2 == 1 {
+            bytes.push(if matches!(vr, VR::UI | VR::OB | VR::UN) { 0 } else { b' ' });
+        }
+        let value = match vr {
+            // The library would write these bytes as a list of numbers.
+            VR::DS | VR::IS => PrimitiveValue::from(String::from_utf8_lossy(&bytes).replace(|c: char| !c.is_ascii(), "")),
+            _ => PrimitiveValue::U8(bytes.into()),
+        };
+        self.0.put(DataElement::new(tag, vr, value));
+        self
+    }
+
+    pub fn items(&mut self, tag: Tag, items: impl IntoIterator<Item = Self>) -> &mut Self {
+        let items: Vec<_> = items.into_iter().map(|item| item.0).collect();
+        self.0.put(DataElement::new(tag, VR::SQ, DataSetSequence::from(items)));
+        self
+    }
+
+    /// Copies a text attribute, or a sequence of them, if `source` has it.
+    pub fn copy(&mut self, source: &DataSet, tag: Tag) -> &mut Self {
+        match source.element(tag) {
+            Some(element) => self.put(tag, element),
+            None => self,
+        }
+    }
+
+    fn put(&mut self, tag: Tag, element: &Element) -> &mut Self {
+        match &element.value {
+            Value::Bytes(bytes) => self.bytes(tag, element.vr, bytes.clone()),
+            Value::Items(items) => self.items(tag, items.iter().map(Self::from_item)),
+            Value::InFile(_) | Value::Fragments(_) => self,
+        }
+    }
+
+    fn from_item(item: &DataSet) -> Self {
+        let mut builder = Self::default();
+        for (tag, element) in item.elements().filter(|(tag, _)| tag.1 != 0) {
+            builder.put(tag, element);
+        }
+        builder
+    }
+
+    /// The data set alone, in implicit VR little endian or else explicit.
+    pub fn encode(&self, syntax_uid: &str) -> Result<Vec<u8>, DicomError> {
+        let syntax = match syntax_uid {
+            IMPLICIT_LITTLE => entries::IMPLICIT_VR_LITTLE_ENDIAN.erased(),
+            _ => entries::EXPLICIT_VR_LITTLE_ENDIAN.erased(),
+        };
+        let mut bytes = Vec::new();
+        self.0.write_dataset_with_ts(&mut bytes, &syntax).map_err(write_error)?;
+        Ok(bytes)
+    }
+
+    pub fn uid(&self, tag: Tag) -> String {
+        let bytes = self.0.get(tag).and_then(|element| element.to_bytes().ok()).unwrap_or_default();
+        String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned()
+    }
+
+    pub fn to_file(&self) -> Result<Vec<u8>, DicomError> {
+        let (class, instance) = (self.uid(tags::SOP_CLASS_UID), self.uid(tags::SOP_INSTANCE_UID));
+        Ok([file_header(&class, &instance, EXPLICIT_LITTLE)?, self.encode(EXPLICIT_LITTLE)?].concat())
+    }
+}

@@ -1,0 +1,72 @@
+//! The importance volume (Erdt 2006), with each block's range of values so that leaps lose nothing.
+//!
+//! Block `b` of an axis covers voxel coordinates from `BLOCK * b` to `BLOCK * (b + 1)`.
+
+use super::store::Store;
+use super::{distance, gradient};
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use std::ops::Range;
+
+pub const BLOCK: usize = 4;
+/// In value per millimetre: above the noise of a bone kernel, below any wall.
+const HOMOGENEOUS_SLOPE: f32 = 100.0;
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Block {
+    /// Over every voxel that linear or cubic filtering reads inside the block.
+    pub lowest: i16,
+    pub highest: i16,
+    /// In blocks, to the nearest one with a strong gradient. It does not depend on any threshold.
+    pub distance_to_detail: u8,
+    reserved: u8,
+}
+
+#[derive(Clone)]
+pub struct Importance {
+    pub size: [usize; 3],
+    pub blocks: Store<Block>,
+}
+
+impl Importance {
+    pub(super) fn size_for(voxels: [usize; 3]) -> [usize; 3] {
+        voxels.map(|count| count.div_ceil(BLOCK))
+    }
+
+    pub(super) fn build(voxels: &[i16], gradient: &[u32], [width, height, depth]: [usize; 3]) -> Self {
+        let size = Self::size_for([width, height, depth]);
+        let own = |block: usize, count: usize| BLOCK * block..count.min(BLOCK * (block + 1));
+        let read = |block: usize, count: usize| (BLOCK * block).saturating_sub(1)..count.min(BLOCK * (block + 1) + 2);
+        let rows = |ys: Range<usize>, zs: Range<usize>| zs.flat_map(move |z| ys.clone().map(move |y| (z * height + y) * width));
+        let homogeneous = gradient::packed_strength_of(HOMOGENEOUS_SLOPE);
+        let mut blocks = vec![Block::zeroed(); size.iter().product()];
+        blocks.par_chunks_mut(size[0]).enumerate().for_each(|(index, line)| {
+            let (y, z) = (index % size[1], index / size[1]);
+            let (mut lowest, mut highest, mut strongest) = (vec![i16::MAX; width], vec![i16::MIN; width], vec![0; width]);
+            for start in rows(read(y, height), read(z, depth)) {
+                for ((low, high), &value) in lowest.iter_mut().zip(&mut highest).zip(&voxels[start..start + width]) {
+                    (*low, *high) = (value.min(*low), value.max(*high));
+                }
+            }
+            for start in rows(own(y, height), own(z, depth)) {
+                for (most, &packed) in strongest.iter_mut().zip(&gradient[start..start + width]) {
+                    *most = gradient::packed_strength(packed).max(*most);
+                }
+            }
+            for (x, block) in line.iter_mut().enumerate() {
+                block.lowest = lowest[read(x, width)].iter().copied().fold(i16::MAX, i16::min);
+                block.highest = highest[read(x, width)].iter().copied().fold(i16::MIN, i16::max);
+                block.distance_to_detail = strongest[own(x, width)].iter().all(|&most| most < homogeneous).into();
+            }
+        });
+        let distances = distance::to_nearest(size, blocks.iter().map(|block| block.distance_to_detail == 0));
+        blocks.iter_mut().zip(distances).for_each(|(block, distance)| block.distance_to_detail = distance);
+        Self { size, blocks: blocks.into() }
+    }
+
+    /// For each block, the distance in blocks to the nearest one that may reach `threshold`.
+    pub fn distances_to(&self, threshold: f32) -> Vec<u8> {
+        distance::to_nearest(self.size, self.blocks.iter().map(|block| f32::from(block.highest) >= threshold))
+    }
+}

@@ -1,0 +1,135 @@
+//! Turns frames into a volume in patient space, with its gradient and importance volumes and their cache.
+//!
+//! Voxel indices stay inside this module and the renderer; everyone else works in patient millimetres.
+
+mod assemble;
+mod cache;
+mod distance;
+mod gradient;
+mod grid;
+mod importance;
+mod levels;
+mod passes;
+mod placement;
+mod ray;
+mod specks;
+mod store;
+mod survey;
+#[cfg(test)]
+pub mod testing;
+mod warning;
+
+pub use cache::{Cache, VERSION as CACHE_VERSION};
+pub use grid::Grid;
+pub use importance::{BLOCK, Importance};
+pub use levels::Levels;
+pub use survey::{SourceFile, Stack, Survey};
+pub use warning::Warning;
+
+use glam::{IVec3, Vec3};
+use serde::{Deserialize, Serialize};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use store::Store;
+
+/// Padding, everything below this, and everything outside the scan.
+pub const AIR_HU: i16 = -1024;
+
+#[derive(Debug, thiserror::Error)]
+pub enum VolumeError {
+    #[error("a volume of {} × {} × {} voxels is over the limit of 2³⁰ voxels and 8192 slices", .0[0], .0[1], .0[2])]
+    TooLarge([usize; 3]),
+    #[error("there is not enough memory for the volume")]
+    OutOfMemory,
+    #[error("{0}")]
+    Unreadable(String),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// Shared between long work and whoever waits for it.
+#[derive(Default)]
+pub struct Progress {
+    done: AtomicUsize,
+    total: AtomicUsize,
+    cancelled: AtomicBool,
+}
+
+impl Progress {
+    pub fn fraction(&self) -> f32 {
+        (self.done.load(Relaxed) as f32 / self.total.load(Relaxed).max(1) as f32).min(1.0)
+    }
+
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Relaxed);
+    }
+
+    fn step(&self) -> Result<(), VolumeError> {
+        self.done.fetch_add(1, Relaxed);
+        if self.cancelled.load(Relaxed) { Err(VolumeError::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// Everything about a volume but its voxels.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Description {
+    pub grid: Grid,
+    /// 1 for CT, whose voxels are HU. Other modalities are scaled to fit 16 bits.
+    pub value_per_voxel_unit: f32,
+    pub is_ct: bool,
+    /// For each slice, how far apart the measurements behind it are, or how thick.
+    pub slice_blur_mm: Vec<f32>,
+    pub levels: Levels,
+    pub warnings: Vec<Warning>,
+}
+
+/// Cheap to clone: the voxels are shared.
+#[derive(Clone)]
+pub struct Volume {
+    pub description: Description,
+    /// Rows within slices, as in the images.
+    pub voxels: Store<i16>,
+    /// One for each voxel, packed as `gradient::pack` describes.
+    pub gradient: Store<u32>,
+    pub importance: Importance,
+}
+
+impl Volume {
+    pub fn grid(&self) -> &Grid {
+        &self.description.grid
+    }
+
+    /// The value at a patient position, interpolated linearly; `None` outside the scan.
+    pub fn at(&self, point: Vec3) -> Option<f32> {
+        let voxel = self.grid().voxel_inside(point)?;
+        let cell = voxel.floor();
+        Some(interpolate(&self.corners(cell.as_ivec3()), voxel - cell))
+    }
+
+    pub fn at_or_air(&self, point: Vec3) -> f32 {
+        self.at(point).unwrap_or(AIR_HU.into())
+    }
+
+    /// The direction in which values fall fastest, which at a wall points into the air.
+    pub fn normal(&self, point: Vec3) -> Vec3 {
+        let fall = |axis: Vec3| self.at_or_air(point - 0.3 * axis) - self.at_or_air(point + 0.3 * axis);
+        Vec3::from_array(Vec3::AXES.map(fall)).normalize_or_zero()
+    }
+
+    /// The eight voxels around a cell, x fastest. The last voxel of an axis repeats.
+    fn corners(&self, cell: IVec3) -> [f32; 8] {
+        let [width, height, _] = self.grid().size;
+        let last = self.grid().last_voxel().as_ivec3();
+        let (low, high) = (cell.clamp(IVec3::ZERO, last), (cell + 1).clamp(IVec3::ZERO, last));
+        let voxels: &[i16] = &self.voxels;
+        std::array::from_fn(|corner| {
+            let pick = |axis: usize| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] } as usize;
+            voxels[(pick(2) * height + pick(1)) * width + pick(0)].into()
+        })
+    }
+}
+
+fn interpolate(corners: &[f32; 8], within: Vec3) -> f32 {
+    let mix = |a: f32, b: f32, share: f32| a + (b - a) * share;
+    let row = |first: usize| mix(corners[first], corners[first + 1], within.x);
+    mix(mix(row(0), row(2), within.y), mix(row(4), row(6), within.y), within.z)
+}
