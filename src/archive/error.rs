@@ -10,6 +10,8 @@ pub enum ArchiveError {
     Folder(PathBuf, io::Error),
     #[error("the catalogue is damaged; `ostium verify --repair` rebuilds it from the stored files")]
     CatalogueDamaged,
+    #[error("the stored file is damaged; `ostium verify --repair` sets it aside")]
+    FileDamaged,
     #[error("the data folder was written by a newer Ostium; install that version to open it")]
     CatalogueTooNew,
     #[error("the catalogue is in use; stop the service and close the window first")]

@@ -26,6 +26,7 @@ pub use intake::Incoming;
 pub use outbox::{Delivery, DeliveryState};
 pub use queries::{Instance, Series, Study, StudyOrder, StudyQuery};
 pub use refusals::RefusedCaller;
+pub use verify::Findings;
 
 use database::Database;
 use std::path::{Path, PathBuf};

@@ -39,9 +39,30 @@ pub struct Delivery {
     path: String,
 }
 
+impl std::fmt::Display for DeliveryState {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(["Queued", "Sent", "Refused"][*self as usize])
+    }
+}
+
+impl Delivery {
+    /// A sentence with the PACS's own answer.
+    pub fn outcome(&self) -> String {
+        let Self { peer, answer, .. } = self;
+        crate::dicom::printable(&match self.state {
+            DeliveryState::Sent => format!("Sent to {peer}: {answer}"),
+            DeliveryState::Queued if self.attempts == 0 => format!("Sending to {peer}…"),
+            DeliveryState::Queued => format!("Not delivered to {peer}: {answer}. It stays queued, and is tried again."),
+            DeliveryState::Refused => format!("Refused by {peer}: {answer}. It stays in the archive and the outbox."),
+        })
+    }
+}
+
 impl Archive {
     pub fn enqueue(&self, instance: i64, peer_name: &str, peer: &str) -> Result<i64> {
-        let query = sqlx::query("INSERT INTO outbox (instance, peer_name, peer, queued_at, due_at) VALUES (?1, ?2, ?3, ?4, ?4)");
+        let query = sqlx::query(
+            "INSERT INTO outbox (instance, peer_name, peer, queued_at, due_at) VALUES (?1, ?2, ?3, ?4, ?4)",
+        );
         let query = query.bind(instance).bind(peer_name).bind(peer).bind(now_ms());
         Ok(self.database.run(async |db| query.execute(db).await)?.last_insert_rowid())
     }

@@ -4,7 +4,9 @@ use super::{Archive, Result, Series, now_ms};
 
 impl Archive {
     pub fn plan(&self, series: &Series) -> Result<Option<String>> {
-        let query = sqlx::query_scalar("SELECT plan FROM plans WHERE patient_identity = ? AND study_uid = ? AND series_uid = ?");
+        let query = sqlx::query_scalar(
+            "SELECT plan FROM plans WHERE patient_identity = ? AND study_uid = ? AND series_uid = ?",
+        );
         let query = query.bind(series.study.patient.key()).bind(&series.study.uid).bind(&series.uid);
         self.database.run(async |db| query.fetch_optional(db).await)
     }

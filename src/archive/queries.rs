@@ -53,7 +53,7 @@ pub struct Instance {
     pub checksum: Vec<u8>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum StudyOrder {
     #[default]
     Arrival,
@@ -157,10 +157,12 @@ impl Archive {
 
     /// In the order of arrival.
     pub fn instances(&self, series: i64) -> Result<Vec<Instance>> {
-        let query = sqlx::query_as("SELECT id, uid, number, path, checksum FROM instances WHERE series = ? ORDER BY id");
+        let query =
+            sqlx::query_as("SELECT id, uid, number, path, checksum FROM instances WHERE series = ? ORDER BY id");
         let rows: Vec<(_, _, _, String, _)> = self.database.run(async |db| query.bind(series).fetch_all(db).await)?;
         let objects = self.objects_folder();
-        let instance = |(id, uid, number, name, checksum)| Instance { id, uid, number, path: objects.join(name), checksum };
+        let instance =
+            |(id, uid, number, name, checksum)| Instance { id, uid, number, path: objects.join(name), checksum };
         Ok(rows.into_iter().map(instance).collect())
     }
 }

@@ -65,7 +65,7 @@ impl Archive {
             return Ok(());
         }
         if self.is_catalogued(&name)? {
-            return Ok(if is_finished { () } else { fs::rename(path, finished)? });
+            return if is_finished { Ok(()) } else { Ok(fs::rename(path, finished)?) };
         }
         let file = match Examined::open(path) {
             Ok(file) if file.seal == Seal::Intact || (is_finished && file.seal == Seal::None) => file,

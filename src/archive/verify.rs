@@ -2,7 +2,7 @@
 
 use super::recovery::damaged_folder;
 use super::seal::Examined;
-use super::{Archive, ArchiveError, Result, database, disk, now_ms, shelf};
+use super::{Archive, ArchiveError, Instance, Result, database, disk, now_ms, shelf};
 use rayon::prelude::*;
 use serde::Serialize;
 use std::path::Path;
@@ -37,7 +37,9 @@ impl Archive {
             let unsound = page.into_par_iter().filter_map(|(_, name, checksum, header_checksum)| {
                 match Examined::open(&objects.join(&name)) {
                     Ok(file) if file.matches(&checksum, &header_checksum) => None,
-                    Err(ArchiveError::Io(error)) if error.kind() == std::io::ErrorKind::NotFound => Some(Ok((name, false))),
+                    Err(ArchiveError::Io(error)) if error.kind() == std::io::ErrorKind::NotFound => {
+                        Some(Ok((name, false)))
+                    }
                     // Not being allowed to read a file says nothing about it.
                     Err(ArchiveError::Io(error)) if error.kind() == std::io::ErrorKind::PermissionDenied => {
                         Some(Err(error))
@@ -52,6 +54,17 @@ impl Archive {
         }
         findings.uncatalogued = self.uncatalogued()?;
         Ok(findings)
+    }
+
+    /// Copies a stored file, unless it has been damaged since it arrived.
+    pub fn export(&self, instance: &Instance, target: &Path) -> Result<()> {
+        match Examined::open(&instance.path) {
+            Ok(file) if file.checksum.as_bytes()[..] == instance.checksum => {
+                Ok(std::fs::copy(&instance.path, target).map(drop)?)
+            }
+            Err(error @ ArchiveError::Io(_)) => Err(error),
+            _ => Err(ArchiveError::FileDamaged),
+        }
     }
 
     fn check_catalogue(&self) -> Result<()> {
@@ -114,7 +127,9 @@ impl Archive {
             }
         }
         for name in self.uncatalogued()? {
-            if !Examined::open(&self.objects_folder().join(&name)).is_ok_and(|file| file.seal != super::seal::Seal::Broken) {
+            if !Examined::open(&self.objects_folder().join(&name))
+                .is_ok_and(|file| file.seal != super::seal::Seal::Broken)
+            {
                 lost.push(name.clone());
             }
             self.set_aside(&name)?;

@@ -118,7 +118,7 @@ fn parse(source: impl Source, keep: Keep, layout: Layout) -> Result<(DataSet, bl
 fn layout(declared: &str, head: &[u8]) -> (Syntax, Layout) {
     let explicit = matches!(*head, [_, _, _, _, a, b] if VR::from_binary([a, b]).is_some());
     let syntax = Syntax::new(match (declared, explicit, head) {
-        ("", true, [0, 1.., ..]) => syntax::EXPLICIT_BIG,
+        ("", true, [0, 1..=255, ..]) => syntax::EXPLICIT_BIG,
         ("", true, _) => syntax::EXPLICIT_LITTLE,
         ("", false, _) => syntax::IMPLICIT_LITTLE,
         _ => declared,

@@ -34,7 +34,9 @@ impl<R: Read + Seek> Pixels<R> {
         let value = &object.data.element(tags::PIXEL_DATA).ok_or(absent)?.value;
         let format = Format::of(&object.data)?;
         let frames = match value {
-            Value::Fragments(spans) if object.syntax.codec != Codec::Unsupported => frame_fragments(&object, &mut file, spans)?,
+            Value::Fragments(spans) if object.syntax.codec != Codec::Unsupported => {
+                frame_fragments(&object, &mut file, spans)?
+            }
             _ => Vec::new(),
         };
         Ok(Self { object, file, format, frames, inflated: None })

@@ -80,7 +80,9 @@ impl Builder {
         }
         let value = match vr {
             // The library would write these bytes as a list of numbers.
-            VR::DS | VR::IS => PrimitiveValue::from(String::from_utf8_lossy(&bytes).replace(|c: char| !c.is_ascii(), "")),
+            VR::DS | VR::IS => {
+                PrimitiveValue::from(String::from_utf8_lossy(&bytes).replace(|c: char| !c.is_ascii(), ""))
+            }
             _ => PrimitiveValue::U8(bytes.into()),
         };
         self.0.put(DataElement::new(tag, vr, value));

@@ -1,9 +1,9 @@
 //! Accepts connections. One costs a thread and a place only after it has asked for an association,
 //! so idle and non-DICOM clients cannot crowd scanners out.
 
+use super::NetError;
 use super::provider::{self, Provider};
 use super::wire::{self, Wire};
-use super::NetError;
 use dicom_ul::pdu::{AssociationRQ, Pdu};
 use std::collections::VecDeque;
 use std::net::IpAddr;

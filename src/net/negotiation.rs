@@ -2,7 +2,9 @@
 
 use crate::dicom::{Syntax, syntax};
 use dicom_dictionary_std::uids;
-use dicom_ul::pdu::{PresentationContextProposed, PresentationContextResult, PresentationContextResultReason as Reason};
+use dicom_ul::pdu::{
+    PresentationContextProposed, PresentationContextResult, PresentationContextResultReason as Reason,
+};
 
 pub const APPLICATION_CONTEXT: &str = "1.2.840.10008.3.1.1.1";
 const STANDARD_ROOT: &str = "1.2.840.10008.";
@@ -10,8 +12,17 @@ const STANDARD_ROOT: &str = "1.2.840.10008.";
 /// Storage classes outside the `5.1.4.1.1` branch: print, RT instructions, hanging protocols,
 /// palettes and implant templates.
 const OTHER_STORAGE: &[&str] = &[
-    "5.1.1.27", "5.1.1.29", "5.1.1.30", "5.1.4.34.1", "5.1.4.34.7", "5.1.4.34.10", "5.1.4.38.1", "5.1.4.39.1",
-    "5.1.4.43.1", "5.1.4.44.1", "5.1.4.45.1",
+    "5.1.1.27",
+    "5.1.1.29",
+    "5.1.1.30",
+    "5.1.4.34.1",
+    "5.1.4.34.7",
+    "5.1.4.34.10",
+    "5.1.4.38.1",
+    "5.1.4.39.1",
+    "5.1.4.43.1",
+    "5.1.4.44.1",
+    "5.1.4.45.1",
 ];
 /// Query, retrieve and inventory services that were given UIDs inside that branch.
 const NOT_STORAGE: &[&str] = &["200.4", "200.5", "200.6", "201.2", "201.3", "201.4", "201.5"];

@@ -8,18 +8,17 @@ mod status;
 mod summary;
 mod thumbnail;
 
-pub use scan::{Scan, ScanError};
-pub use sender::{deliver, file_document};
+pub use receiver::Listening;
+pub use scan::Scan;
+pub use sender::{deliver, deliver_due, file_document};
 pub use status::Status;
 pub use summary::{SeriesState, Summary};
 
 use crate::archive::{self, Archive};
-use crate::net;
 use crate::settings::Settings;
 use std::fs::File;
 use std::io;
 use std::net::SocketAddr;
-use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -39,7 +38,7 @@ pub enum ServiceError {
 pub struct Service {
     pub status: Status,
     archive: Archive,
-    runtime: Option<tokio::runtime::Runtime>,
+    listening: Option<Listening>,
     /// Each worker ends when its sender is dropped.
     _workers: Vec<mpsc::Sender<()>>,
     _lock: File,
@@ -64,34 +63,25 @@ impl Service {
 
     fn claim(archive: &Archive, settings: &Settings) -> Result<Self, ServiceError> {
         // Someone asking for the status holds the lock for an instant.
-        let attempt = |number| {
+        let attempt = |number: u64| {
             std::thread::sleep(Duration::from_millis(number * 10));
             archive::try_lock_file(&archive.folder().join(status::LOCK)).transpose()
         };
         let lock = (0..4).find_map(attempt).ok_or(ServiceError::AlreadyRunning)??;
         Status::withdraw(archive);
         let receiver = &settings.receiver;
-        let status = Status { ae_title: receiver.ae_title.clone(), address: (receiver.bind, receiver.port).into(), problem: None };
-        Ok(Self { status, archive: archive.clone(), runtime: None, _workers: Vec::new(), _lock: lock })
+        let status = Status {
+            ae_title: receiver.ae_title.clone(),
+            address: (receiver.bind, receiver.port).into(),
+            problem: None,
+        };
+        Ok(Self { status, archive: archive.clone(), listening: None, _workers: Vec::new(), _lock: lock })
     }
 
     fn listen(&mut self, settings: &Settings) -> Result<(), ServiceError> {
-        let limits = net::Limits {
-            associations: settings.receiver.max_associations.get().into(),
-            idle: Duration::from_secs(settings.receiver.idle_seconds.get().into()),
-        };
-        let runtime = tokio::runtime::Builder::new_multi_thread()
-            .worker_threads(1)
-            .max_blocking_threads(limits.associations + 16)
-            .enable_all()
-            .build()?;
-        let address = self.status.address;
-        let bound = runtime.block_on(tokio::net::TcpListener::bind(address));
-        let listener = bound.map_err(|error| ServiceError::Listen(address, error))?;
-        self.status.address = listener.local_addr()?;
-        let receiver = receiver::Receiver { archive: self.archive.clone(), settings: settings.clone() };
-        runtime.spawn(net::listen(listener, limits, Arc::new(receiver)));
-        self.runtime = Some(runtime);
+        let listening = Listening::start(&self.archive, settings, self.status.address)?;
+        self.status.address = listening.address;
+        self.listening = Some(listening);
         Ok(())
     }
 
@@ -114,10 +104,7 @@ impl Service {
 
 impl Drop for Service {
     fn drop(&mut self) {
-        if let Some(runtime) = self.runtime.take() {
-            runtime.shutdown_background();
-        }
-        self.archive.close_shelf_after(Duration::ZERO);
+        self.listening = None;
         Status::withdraw(&self.archive);
     }
 }

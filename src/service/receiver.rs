@@ -1,13 +1,53 @@
 //! Joins the network to the archive, and decides who gets in.
 
+use super::ServiceError;
 use crate::archive::{Archive, ArchiveError, Incoming, Outcome};
 use crate::dicom::printable;
-use crate::net::{Answer, Caller, Peer, Provider, Refusal, Status, StoreRequest};
+use crate::net::{self, Answer, Caller, Peer, Provider, Refusal, Status, StoreRequest};
 use crate::settings::Settings;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
 
-pub struct Receiver {
-    pub archive: Archive,
-    pub settings: Settings,
+/// Receives until it is dropped.
+pub struct Listening {
+    pub address: SocketAddr,
+    archive: Archive,
+    runtime: Option<tokio::runtime::Runtime>,
+}
+
+impl Listening {
+    pub fn start(archive: &Archive, settings: &Settings, address: SocketAddr) -> Result<Self, ServiceError> {
+        let limits = net::Limits {
+            associations: settings.receiver.max_associations.get().into(),
+            idle: Duration::from_secs(settings.receiver.idle_seconds.get().into()),
+        };
+        let runtime = tokio::runtime::Builder::new_multi_thread()
+            .worker_threads(1)
+            .max_blocking_threads(limits.associations + 16)
+            .enable_all()
+            .build()?;
+        let bound = runtime.block_on(tokio::net::TcpListener::bind(address));
+        let listener = bound.map_err(|error| ServiceError::Listen(address, error))?;
+        let address = listener.local_addr()?;
+        let receiver = Receiver { archive: archive.clone(), settings: settings.clone() };
+        runtime.spawn(net::listen(listener, limits, Arc::new(receiver)));
+        Ok(Self { address, archive: archive.clone(), runtime: Some(runtime) })
+    }
+}
+
+impl Drop for Listening {
+    fn drop(&mut self) {
+        if let Some(runtime) = self.runtime.take() {
+            runtime.shutdown_background();
+        }
+        self.archive.close_shelf_after(Duration::ZERO);
+    }
+}
+
+struct Receiver {
+    archive: Archive,
+    settings: Settings,
 }
 
 impl Provider for Receiver {
@@ -19,7 +59,8 @@ impl Provider for Receiver {
         if caller.address.is_loopback() || caller.address == receiver.bind || receiver.accept_unlisted {
             return Ok(());
         }
-        let mut namesakes = self.settings.peers.values().filter(|peer| peer.ae_title.matches(&caller.ae_title)).peekable();
+        let mut namesakes =
+            self.settings.peers.values().filter(|peer| peer.ae_title.matches(&caller.ae_title)).peekable();
         namesakes.peek().ok_or(Refusal::NotListed)?;
         namesakes.any(|peer| Peer::host_is(&peer.host.0, caller.address)).then_some(()).ok_or(Refusal::WrongHost)
     }

@@ -96,6 +96,7 @@ impl Scan {
 
 /// These can arise when another series arrives, so they are never stored.
 pub fn identity_warnings(series: &Series) -> Vec<Warning> {
-    let conflicts = (series.conflicting > 0).then_some(Warning::ConflictingInstances { count: series.conflicting as usize });
+    let conflicts =
+        (series.conflicting > 0).then_some(Warning::ConflictingInstances { count: series.conflicting as usize });
     series.study.shares_patient_id.then_some(Warning::SharedPatientId).into_iter().chain(conflicts).collect()
 }

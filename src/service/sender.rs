@@ -1,6 +1,6 @@
 //! Files documents and works the outbox off.
 
-use crate::archive::{self, Archive, ArchiveError, Delivery, DeliveryState, Stored, now_ms};
+use crate::archive::{self, Archive, ArchiveError, Delivery, DeliveryState, now_ms};
 use crate::dicom::Builder;
 use crate::net::{self, NetError, Peer};
 use crate::settings::{Destination, Settings};
@@ -15,11 +15,11 @@ pub fn file_document(
     archive: &Archive,
     document: &Builder,
     destination: Option<&Destination>,
-) -> Result<(Stored, Option<i64>), ArchiveError> {
+) -> Result<Option<i64>, ArchiveError> {
     let stored = archive.store(document)?;
     archive.close_shelf_after(Duration::ZERO);
     let enqueue = |to: &Destination| archive.enqueue(stored.instance, &to.name, &to.peer.to_string());
-    Ok((stored, destination.map(enqueue).transpose()?))
+    destination.map(enqueue).transpose()
 }
 
 /// Tries once to send a queued document, unless someone else just has, and returns how it stands.
@@ -66,16 +66,20 @@ impl Sender {
             self.archive.retry_now(false)?;
             self.has_started = true;
         }
-        // One silent PACS costs a round one time-out, however much is queued for it.
-        let (mut failing, mut due) = (HashSet::new(), self.archive.due_deliveries()?);
-        due.sort_by_key(|delivery| delivery.attempts);
-        for delivery in due {
-            if !failing.contains(&delivery.peer) {
-                let after = deliver(&self.archive, &self.settings, delivery.id)?;
-                tracing::info!("document {} to {}: {}", after.id, after.peer, after.answer);
-                failing.extend((after.state == DeliveryState::Queued).then_some(delivery.peer));
-            }
-        }
-        Ok(false)
+        deliver_due(&self.archive, &self.settings).map(|()| false)
     }
+}
+
+pub fn deliver_due(archive: &Archive, settings: &Settings) -> Result<(), ArchiveError> {
+    // One silent PACS costs a round one time-out, however much is queued for it.
+    let (mut failing, mut due) = (HashSet::new(), archive.due_deliveries()?);
+    due.sort_by_key(|delivery| delivery.attempts);
+    for delivery in due {
+        if !failing.contains(&delivery.peer) {
+            let after = deliver(archive, settings, delivery.id)?;
+            tracing::info!("document {} to {}: {}", after.id, after.peer, after.answer);
+            failing.extend((after.state == DeliveryState::Queued).then_some(delivery.peer));
+        }
+    }
+    Ok(())
 }

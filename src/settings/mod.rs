@@ -117,7 +117,10 @@ impl Settings {
         match listed.or_else(|| self.peers.iter().find(|(name, _)| name.eq_ignore_ascii_case(text))) {
             Some((name, ListedPeer { ae_title, host, port })) => {
                 let port = port.ok_or_else(|| format!("the peer {name:?} has no port to send to"))?.get();
-                Ok(Destination { name: name.clone(), peer: Peer { ae_title: ae_title.clone(), host: host.0.clone(), port } })
+                Ok(Destination {
+                    name: name.clone(),
+                    peer: Peer { ae_title: ae_title.clone(), host: host.0.clone(), port },
+                })
             }
             None if text.contains('@') => Ok(Destination { name: String::new(), peer: text.parse()? }),
             None => Err(format!("{text:?} is neither a name under [peers] in the settings nor AET@host:port")),

@@ -53,8 +53,8 @@ fn locate(text: &str, offset: usize, message: &str) -> String {
 /// from a document brings typographic quotes and spaces.
 fn decode(bytes: &[u8]) -> String {
     let encoding = match bytes {
-        [1.., 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1.., ..] => encoding_rs::UTF_16BE,
+        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         _ => encoding_rs::WINDOWS_1252,
     };

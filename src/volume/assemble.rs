@@ -2,7 +2,9 @@
 
 use super::placement::{self, Placement, Resampling};
 use super::survey::{Slice, SourceFile, Stack};
-use super::{AIR_HU, Description, Importance, Levels, Progress, Relaxed, Volume, VolumeError, Warning, gradient, store};
+use super::{
+    AIR_HU, Description, Importance, Levels, Progress, Relaxed, Volume, VolumeError, Warning, gradient, store,
+};
 use crate::dicom::{DicomError, Pixels};
 use glam::Vec2;
 use rayon::prelude::*;
@@ -21,7 +23,8 @@ impl Volume {
         let outcomes = planes.map_init(Reader::default, |reader, (plane, slice)| {
             progress.step()?;
             Ok(reader.rescaled(files, slice).map(|values| {
-                let voxel = |value: f32| if value.is_nan() { air } else { ((value / unit + 0.5).floor() as i16).max(AIR_HU) };
+                let voxel =
+                    |value: f32| if value.is_nan() { air } else { ((value / unit + 0.5).floor() as i16).max(AIR_HU) };
                 plane.iter_mut().zip(values).for_each(|(target, value)| *target = voxel(value));
             }))
         });
@@ -65,7 +68,11 @@ struct Reader(Option<(usize, Pixels)>);
 
 impl Reader {
     /// Padding comes as NaN.
-    fn rescaled(&mut self, files: &[SourceFile], slice: &Slice) -> Result<impl Iterator<Item = f32> + use<>, DicomError> {
+    fn rescaled(
+        &mut self,
+        files: &[SourceFile],
+        slice: &Slice,
+    ) -> Result<impl Iterator<Item = f32> + use<>, DicomError> {
         let open = match self.0.take().filter(|open| open.0 == slice.file) {
             Some(open) => open,
             None => (slice.file, Pixels::open(&files[slice.file].path)?),
@@ -73,7 +80,9 @@ impl Reader {
         let pixels = &mut self.0.insert(open).1;
         let (lowest, highest) = pixels.padding().map_or((1, 0), std::ops::RangeInclusive::into_inner);
         let (slope, intercept) = (slice.frame.slope as f32, slice.frame.intercept as f32);
-        let rescale = move |value| if (lowest <= value) & (value <= highest) { f32::NAN } else { value as f32 * slope + intercept };
+        let rescale = move |value| {
+            if (lowest <= value) & (value <= highest) { f32::NAN } else { value as f32 * slope + intercept }
+        };
         Ok(pixels.frame(slice.frame.index)?.into_iter().map(rescale))
     }
 }

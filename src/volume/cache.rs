@@ -55,7 +55,8 @@ impl Cache {
         let (count, size) = (description.grid.voxel_count(), Importance::size_for(description.grid.size));
         let gradient = Store::Mapped(map.clone(), section(4 * count));
         let voxels = Store::Mapped(map.clone(), section(2 * count));
-        let blocks = Store::Mapped(map.clone(), section(size_of::<super::importance::Block>() * size.iter().product::<usize>()));
+        let blocks =
+            Store::Mapped(map.clone(), section(size_of::<super::importance::Block>() * size.iter().product::<usize>()));
         (end == map.len()).then_some(Volume { description, voxels, gradient, importance: Importance { size, blocks } })
     }
 

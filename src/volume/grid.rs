@@ -21,7 +21,8 @@ impl Grid {
     /// A lone slice has no spacing: its third axis is a unit normal, and it is as deep as its thickness.
     pub fn new(size: [usize; 3], patient_from_voxel: DAffine3, lone_thickness_mm: Option<f64>) -> Self {
         let voxel_from_patient = patient_from_voxel.inverse().as_affine3a();
-        let mut grid = Self { size, patient_from_voxel: patient_from_voxel.as_affine3a(), voxel_from_patient, margin: Vec3::ZERO };
+        let mut grid =
+            Self { size, patient_from_voxel: patient_from_voxel.as_affine3a(), voxel_from_patient, margin: Vec3::ZERO };
         grid.margin = EDGE_MM / grid.spacing_mm();
         if let (1, Some(thickness)) = (size[2], lone_thickness_mm) {
             grid.margin.z = EDGE_MM.max(thickness as f32 / 2.0);

@@ -38,12 +38,15 @@ impl Importance {
         let size = Self::size_for([width, height, depth]);
         let own = |block: usize, count: usize| BLOCK * block..count.min(BLOCK * (block + 1));
         let read = |block: usize, count: usize| (BLOCK * block).saturating_sub(1)..count.min(BLOCK * (block + 1) + 2);
-        let rows = |ys: Range<usize>, zs: Range<usize>| zs.flat_map(move |z| ys.clone().map(move |y| (z * height + y) * width));
+        let rows = |ys: Range<usize>, zs: Range<usize>| {
+            zs.flat_map(move |z| ys.clone().map(move |y| (z * height + y) * width))
+        };
         let homogeneous = gradient::packed_strength_of(HOMOGENEOUS_SLOPE);
         let mut blocks = vec![Block::zeroed(); size.iter().product()];
         blocks.par_chunks_mut(size[0]).enumerate().for_each(|(index, line)| {
             let (y, z) = (index % size[1], index / size[1]);
-            let (mut lowest, mut highest, mut strongest) = (vec![i16::MAX; width], vec![i16::MIN; width], vec![0; width]);
+            let (mut lowest, mut highest, mut strongest) =
+                (vec![i16::MAX; width], vec![i16::MIN; width], vec![0; width]);
             for start in rows(read(y, height), read(z, depth)) {
                 for ((low, high), &value) in lowest.iter_mut().zip(&mut highest).zip(&voxels[start..start + width]) {
                     (*low, *high) = (value.min(*low), value.max(*high));

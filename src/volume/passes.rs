@@ -66,7 +66,8 @@ fn by_tag(slices: &[Slice], repeats: usize) -> Option<Vec<Part>> {
         let shared = |a: &[&Slice], b: &[&Slice]| extent(a).1.min(extent(b).1) - extent(a).0.max(extent(b).0);
         // Blocks that merely share their boundary slice are one volume.
         let overlaps = |a: &[&Slice], b: &[&Slice]| shared(a, b) > SAME_MM || slices.len() == repeats;
-        let overlaps_another = |(value, a): &(&str, Vec<_>)| groups.iter().any(|(other, b)| value != other && overlaps(a, b));
+        let overlaps_another =
+            |(value, a): &(&str, Vec<_>)| groups.iter().any(|(other, b)| value != other && overlaps(a, b));
         if !groups.iter().all(overlaps_another) {
             return None;
         }
@@ -94,7 +95,9 @@ fn by_lattice(mut slices: Vec<Slice>) -> Vec<Vec<Slice>> {
     while others.len() + 1 < MOST_PASSES {
         let Some(intruders) = intruding_run(&positions(&slices)) else { break };
         let mut index = 0..;
-        others.push(slices.extract_if(.., |_| index.next().is_some_and(|i| intruders.binary_search(&i).is_ok())).collect());
+        others.push(
+            slices.extract_if(.., |_| index.next().is_some_and(|i| intruders.binary_search(&i).is_ok())).collect(),
+        );
     }
     std::iter::once(slices).chain(others).collect()
 }

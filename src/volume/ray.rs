@@ -1,7 +1,7 @@
 //! Exact ray casting on the CPU, for collision and picking. It takes no steps, so it misses no wall.
 
 use super::{Volume, interpolate};
-use glam::{Vec3, Vec3Swizzles};
+use glam::Vec3;
 
 impl Volume {
     /// How far a ray goes, along its unit `direction`, before the interpolated value reaches `threshold`.
@@ -49,7 +49,7 @@ fn first_root(cubic: impl Fn(f32) -> f32) -> Option<f32> {
     let c = -5.5 * f0 + 9.0 * f1 - 4.5 * f2 + f3;
     let q = -0.5 * (b + (b * b - 4.0 * a * c).max(0.0).sqrt().copysign(b));
     let turns = glam::vec2(q / a, c / q).map(|turn| if turn > 0.0 && turn < 1.0 { turn } else { 1.0 });
-    let turns = if turns.x <= turns.y { turns } else { turns.yx() };
+    let turns = if turns.x <= turns.y { turns } else { glam::vec2(turns.y, turns.x) };
     let (mut low, mut high) = (0.0, [turns.x, turns.y, 1.0].into_iter().find(|&share| cubic(share) >= 0.0)?);
     for _ in 0..12 {
         let middle = (low + high) / 2.0;

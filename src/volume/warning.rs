@@ -72,7 +72,9 @@ impl fmt::Display for Warning {
             Self::NoGeometry { count } => {
                 format!("{} without position, orientation or pixel spacing set aside.", counted(*count, "image"))
             }
-            Self::Unreadable { count, reason } => format!("{} stored but not shown: {reason}.", counted(*count, "image")),
+            Self::Unreadable { count, reason } => {
+                format!("{} stored but not shown: {reason}.", counted(*count, "image"))
+            }
             Self::Lossy => "The images were compressed with loss; fine detail may be altered.".into(),
             Self::NotCt { modality } => format!("This is {modality}, not CT: values are not Hounsfield units."),
             Self::ConflictingInstances { count } => {

@@ -44,6 +44,22 @@ pub struct ImportReport {
     pub series: BTreeSet<i64>,
 }
 
+impl std::fmt::Display for ImportReport {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{} imported, {} already stored, {} skipped.",
+            self.imported,
+            self.already_stored,
+            self.skipped.len()
+        )?;
+        match self.conflicting {
+            0 => Ok(()),
+            count => write!(f, " {count} came under the UID of a different object; both are kept."),
+        }
+    }
+}
+
 struct Import<'a> {
     archive: &'a Archive,
     progress: &'a ImportProgress,
@@ -71,7 +87,8 @@ impl Import<'_> {
     fn find(&mut self, path: &Path) {
         let own_folder = self.archive.folder.canonicalize().ok();
         let walk = walkdir::WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter();
-        let is_own = |entry: &walkdir::DirEntry| entry.file_type().is_dir() && entry.path().canonicalize().ok() == own_folder;
+        let is_own =
+            |entry: &walkdir::DirEntry| entry.file_type().is_dir() && entry.path().canonicalize().ok() == own_folder;
         for entry in walk.filter_entry(|entry| !is_own(entry)) {
             match entry {
                 _ if !self.goes_on() => return,

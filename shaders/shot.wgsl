@@ -1,0 +1,73 @@
+// What every pass knows about the picture. It mirrors `Uniforms` in src/render/uniforms.rs.
+
+struct Shot {
+    voxel_from_patient: mat4x4f,
+    eye: vec3f,
+    view_distance_mm: f32,
+    right: vec3f,
+    straightness: f32,
+    up: vec3f,
+    slope_per_pixel: f32,
+    forward: vec3f,
+    field_radius: f32,
+    voxel_count: vec3f,
+    // From air to soft tissue, in voxel values.
+    contrast: f32,
+    slice_normal: vec3f,
+    outside: f32,
+    size: vec2f,
+    // Of this sample within its pixel.
+    offset: vec2f,
+    wall: f32,
+    secretion_from: f32,
+    secretion_opacity: f32,
+    sample_index: f32,
+    light_strength: f32,
+    light_focus: f32,
+    light_ambient: f32,
+    light_parallel: f32,
+    light_on: f32,
+    texture_strength: f32,
+    tile_mm: f32,
+    wetness: f32,
+}
+
+@group(0) @binding(0) var<uniform> shot: Shot;
+
+// The channels of the surface buffer.
+struct Surface {
+    // The view distance where there is no wall.
+    wall_mm: f32,
+    secretion_mm: f32,
+    amount_mm: f32,
+    hit: f32,
+}
+
+fn surface_of(texel: vec4f) -> Surface {
+    return Surface(texel.x, texel.y, texel.z, texel.w);
+}
+
+// The twin of `Lens::ray`.
+fn ray_through(pixel: vec2f) -> vec3f {
+    let slope = (pixel + shot.offset - 0.5 * shot.size) * shot.slope_per_pixel;
+    let radius = max(length(slope), 1e-9);
+    let angle = atan(radius) / shot.straightness;
+    let side = (slope.x * shot.right - slope.y * shot.up) / radius;
+    // A pinhole needs no trigonometry, which some GPUs do coarsely.
+    let pinhole = shot.forward + radius * side;
+    return normalize(select(cos(angle) * shot.forward + sin(angle) * side, pinhole, shot.straightness == 1.0));
+}
+
+fn radians_per_pixel() -> f32 {
+    return shot.slope_per_pixel / shot.straightness;
+}
+
+// 1 inside the scope's field and 0 outside, with a soft rim.
+fn field_cover(pixel: vec2f) -> f32 {
+    return saturate((shot.field_radius - distance(pixel, 0.5 * shot.size)) / (0.006 * shot.field_radius + 1.0));
+}
+
+@vertex
+fn whole_picture(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+    return vec4f(f32(corner & 1u) * 4.0 - 1.0, f32(corner >> 1u) * 4.0 - 1.0, 0.0, 1.0);
+}

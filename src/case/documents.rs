@@ -1,0 +1,126 @@
+//! Renders a case for the record, and wraps the pictures as documents of its patient.
+
+use super::Case;
+use crate::capture::{self, CaptureSeries, DISCLOSURE, FRAMES_PER_SECOND, Frames, Source};
+use crate::dicom::{Builder, Keep, Object, display_date, display_name, printable};
+use crate::plan::{Plan, Surroundings};
+use crate::render::{Colour, Content, Quality, Renderer, with_caption};
+use crate::volume::Warning;
+use anyhow::Context;
+use glam::UVec2;
+use image::RgbImage;
+
+/// In characters.
+pub const LONGEST_NOTE: usize = 500;
+
+const BRIGHT: Colour = [240, 244, 250, 255];
+const PLAIN: Colour = [190, 200, 214, 255];
+const NOTE: Colour = [253, 224, 120, 255];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Order {
+    pub content: Content,
+    /// Without the caption.
+    pub size: UVec2,
+    pub quality: Quality,
+}
+
+impl Case {
+    pub fn photograph(
+        &self,
+        renderer: &mut Renderer,
+        order: &Order,
+        goes_on: &dyn Fn() -> bool,
+    ) -> anyhow::Result<RgbImage> {
+        let view = (&self.plan, Surroundings::of(&self.plan, renderer.volume()));
+        Ok(renderer.sheet(&self.volume, view, (order.content, order.size, order.quality), goes_on)?)
+    }
+
+    /// Hands over the flight's captioned frames in turn, each with their number in all.
+    pub fn film(
+        &self,
+        renderer: &mut Renderer,
+        (order, note): (&Order, &str),
+        goes_on: &dyn Fn() -> bool,
+        mut take: impl FnMut(RgbImage, usize) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let (flight, step) = (&self.plan.flight, 1.0 / FRAMES_PER_SECOND as f32);
+        anyhow::ensure!(flight.keyframes().len() >= 2, "a flight needs at least two keyframes");
+        let first = flight.keyframes()[0].seconds;
+        let count = ((flight.seconds() - first) / step).ceil() as usize + 1;
+        let (mut plan, mut eased) = (self.plan.clone(), None::<Surroundings>);
+        for frame in 0..count {
+            let camera = flight.camera_in_air(first + frame as f32 * step, plan.airspace(renderer.volume()));
+            plan.set_camera(camera.unwrap_or(plan.camera));
+            let goal = Surroundings::of(&plan, renderer.volume());
+            let surroundings = *eased.insert(eased.map_or(goal, |eased| eased.eased_towards(&goal, step)));
+            let picture = renderer.sheet(
+                &self.volume,
+                (&plan, surroundings),
+                (order.content, order.size, order.quality),
+                goes_on,
+            )?;
+            take(self.captioned(&picture, note), count)?;
+        }
+        Ok(())
+    }
+
+    pub fn captioned(&self, picture: &RgbImage, note: &str) -> RgbImage {
+        let (series, Plan { tissue, .. }) = (&self.scan.series, &self.plan);
+        let (study, patient) = (&series.study, &series.study.patient);
+        let labelled = |label: &str, value: String| (!value.is_empty()).then(|| format!("{label} {value}"));
+        let joined = |parts: Vec<Option<String>>| parts.into_iter().flatten().collect::<Vec<_>>().join("  ·  ");
+        let who = joined(vec![
+            Some(display_name(&patient.name)),
+            labelled("ID", printable(&patient.id)),
+            labelled("born", display_date(&patient.birth_date)),
+            labelled("study", display_date(&study.date)),
+        ]);
+        let is_lossy = self.volume.description.warnings.contains(&Warning::Lossy);
+        let what = joined(vec![
+            Some(DISCLOSURE.into()),
+            labelled("series", series.number.map(|number| number.to_string()).unwrap_or_default()),
+            labelled("wall", self.value_text(tissue.wall)),
+            is_lossy.then(|| "from lossy images".into()),
+        ]);
+        let lines = [(printable(note.trim()), NOTE), (who, BRIGHT), (what, PLAIN)];
+        with_caption(picture, &lines.into_iter().filter(|line| !line.0.is_empty()).collect::<Vec<_>>())
+    }
+
+    /// A voxel value as the scanner meant it.
+    pub fn value_text(&self, voxel_value: f32) -> String {
+        let description = &self.volume.description;
+        let value = voxel_value * description.value_per_voxel_unit;
+        match description.is_ct {
+            true => format!("{} HU", value.round() + 0.0),
+            false if description.value_per_voxel_unit < 1.0 => format!("{value:.3}"),
+            false => format!("{value:.0}"),
+        }
+    }
+
+    /// The patient's and study's attributes come from the very files that the volume was made of.
+    pub fn document(&self, series: &mut CaptureSeries, frames: Frames, note: &str) -> anyhow::Result<Builder> {
+        let sources = self.scan.sources(self.plan.stack);
+        let first = sources.first().context("the series has no source image")?;
+        let object = Object::open(&first.path, Keep::Sequences).context("cannot read the source image")?;
+        let source = Source {
+            attributes: &object.data,
+            study_uid: &self.scan.series.study.uid,
+            series_uid: &self.scan.series.uid,
+            instance_uids: sources.iter().map(|instance| instance.uid.as_str()).collect(),
+        };
+        Ok(capture::secondary_capture(&source, series, frames, note.trim()))
+    }
+
+    /// `captioned` is what `Case::captioned` returned for the same note.
+    pub fn still_document(
+        &self,
+        series: &mut CaptureSeries,
+        captioned: &RgbImage,
+        note: &str,
+    ) -> anyhow::Result<Builder> {
+        let mut frames = Frames::default();
+        frames.push(captioned, 1)?;
+        self.document(series, frames, note)
+    }
+}

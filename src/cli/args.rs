@@ -1,0 +1,194 @@
+//! The commands and their flags. Those that set up a view are in `view`.
+
+use super::view::{View, parse_vector};
+use crate::archive::{Archive, Series, StudyOrder};
+use crate::case::LONGEST_NOTE;
+use crate::dicom::display_name;
+use crate::net::AeTitle;
+use crate::render::Content;
+use clap::{Args, Parser, Subcommand};
+use glam::Vec3;
+use std::net::IpAddr;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// A DICOM-networked virtual endoscopy workstation. With no command it opens the patient browser.
+#[derive(Parser)]
+#[command(name = "ostium", version, after_help = "Ostium is not a certified medical device.")]
+pub struct Cli {
+    /// Where scans, the catalogue and caches are kept
+    #[arg(long, global = true, value_name = "DIR")]
+    pub data_dir: Option<PathBuf>,
+    /// The settings file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Print one JSON value and nothing else
+    #[arg(long, global = true)]
+    pub json: bool,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Open a series in the viewer
+    Open(Choice),
+    /// Send a generated sinus phantom to our own receiver, and open it
+    Demo {
+        /// Where the picture goes if there is no display
+        #[arg(long, value_name = "F.png", default_value = "ostium-demo.png")]
+        out: PathBuf,
+    },
+    /// Receive, prepare and send in the background
+    Serve(Listening),
+    /// Store files, folders, DICOMDIRs and ZIPs
+    Import {
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
+    /// List every series
+    List,
+    /// Find studies as the browser does
+    Search(Search),
+    /// Show a series' geometry, warnings, wall threshold and start pose
+    Info(Choice),
+    /// Build a series' caches now
+    Prepare(Choice),
+    /// Read values at patient positions
+    Probe {
+        #[command(flatten)]
+        choice: Choice,
+        /// A position in millimetres; repeat the flag for more
+        #[arg(long, required = true, allow_hyphen_values = true, value_name = "X,Y,Z", value_parser = parse_vector)]
+        at: Vec<Vec3>,
+    },
+    /// Draw one picture with no window
+    Render(Render),
+    /// File an annotated picture in the series' study, and send it
+    Capture(Capture),
+    /// Show what is queued, sent or refused
+    Outbox {
+        /// First try again to send what is queued or refused
+        #[arg(long)]
+        retry: bool,
+    },
+    /// Test the connection to a peer
+    Echo {
+        /// A name from the settings, or AET@host:port
+        peer: String,
+    },
+    /// Copy a series' files as they were received
+    Export {
+        /// A Series Instance UID
+        series: String,
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Check the catalogue against the files and their checksums
+    Verify {
+        /// Rebuild the catalogue from the files, and set damaged ones aside
+        #[arg(long)]
+        repair: bool,
+    },
+}
+
+#[derive(Args)]
+pub struct Listening {
+    /// The address to listen on
+    #[arg(long, value_name = "ADDR")]
+    pub bind: Option<IpAddr>,
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// Our AE title
+    #[arg(long, value_name = "T")]
+    pub aet: Option<AeTitle>,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Parts of a name, ID, accession number, description or date; all must occur
+    pub words: Vec<String>,
+    #[arg(long, default_value = "arrival")]
+    pub order: StudyOrder,
+    #[arg(long)]
+    pub descending: bool,
+    #[arg(long, default_value_t = 500)]
+    pub limit: u32,
+}
+
+#[derive(Args)]
+pub struct Choice {
+    /// A Series Instance UID
+    pub series: String,
+    /// Which of several stacks, as `info` numbers them; 1 is the largest
+    #[arg(long, value_name = "N")]
+    pub stack: Option<NonZeroUsize>,
+    /// Which entry of `list`, if several patients or studies came with this UID
+    #[arg(long, value_name = "N")]
+    pub entry: Option<i64>,
+}
+
+impl Choice {
+    pub fn stack_index(&self) -> Option<usize> {
+        self.stack.map(|stack| stack.get() - 1)
+    }
+
+    /// Never guesses between patients.
+    pub fn series(&self, archive: &Archive) -> anyhow::Result<Series> {
+        let mut found = series_with_uid(archive, &self.series)?;
+        let describe = |series: &Series| format!("{} ({})", series.id, display_name(&series.study.patient.name));
+        let entries = found.iter().map(describe).collect::<Vec<_>>().join(", ");
+        found.retain(|series| self.entry.is_none_or(|entry| entry == series.id));
+        match (found.pop(), found.is_empty()) {
+            (Some(series), true) => Ok(series),
+            _ => anyhow::bail!("choose one of this UID's entries with --entry: {entries}"),
+        }
+    }
+}
+
+pub fn series_with_uid(archive: &Archive, uid: &str) -> anyhow::Result<Vec<Series>> {
+    let found = archive.series_with_uid(uid)?;
+    anyhow::ensure!(!found.is_empty(), "there is no series {uid}; `ostium list` shows the archive");
+    Ok(found)
+}
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    pub choice: Choice,
+    #[arg(long, value_name = "F.png")]
+    pub out: PathBuf,
+    /// Also write each ray's millimetres to the wall, as a NumPy array
+    #[arg(long, value_name = "F.npy")]
+    pub depth: Option<PathBuf>,
+    /// Also write each ray's millimetres to the first secretion and of secretion passed (height × width × 2)
+    #[arg(long, value_name = "F.npy")]
+    pub secretion: Option<PathBuf>,
+    /// Time this many frames, and report the median
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    pub frames: Option<u32>,
+    #[command(flatten)]
+    pub view: View,
+}
+
+#[derive(Args)]
+pub struct Capture {
+    #[command(flatten)]
+    pub choice: Choice,
+    /// Burned into the caption
+    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, value_name = "TEXT", value_parser = parse_note)]
+    pub note: String,
+    /// A name from the settings, or AET@host:port [default: send_to in the settings]
+    #[arg(long, value_name = "PEER")]
+    pub to: Option<String>,
+    #[arg(long, default_value = "endoscope")]
+    pub content: Content,
+    #[command(flatten)]
+    pub view: View,
+}
+
+fn parse_note(text: &str) -> Result<String, String> {
+    (text.chars().count() <= LONGEST_NOTE)
+        .then(|| text.into())
+        .ok_or(format!("a note has at most {LONGEST_NOTE} characters"))
+}

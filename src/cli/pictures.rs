@@ -1,0 +1,109 @@
+//! Commands that draw.
+
+use super::args::{Capture, Render};
+use super::output::Report;
+use crate::archive::{Archive, DeliveryState};
+use crate::capture::CaptureSeries;
+use crate::case::{Case, Order};
+use crate::plan::{Camera, Surroundings};
+use crate::render::{Canvas, Gpu, Shot};
+use crate::service;
+use crate::settings::{Destination, Settings};
+use anyhow::Context;
+use dicom_dictionary_std::tags;
+use image::RgbImage;
+use serde_json::json;
+use std::path::Path;
+use std::time::Instant;
+
+pub fn render(
+    archive: &Archive,
+    Render { choice, out, depth, secretion, frames, view }: &Render,
+) -> anyhow::Result<Report> {
+    let (case, gpu) = rayon::join(|| view.open(archive, choice), Gpu::headless);
+    let (case, gpu) = (case?, gpu?);
+    let (mut renderer, plan) = (case.renderer(&gpu)?, &case.plan);
+    let surroundings = Surroundings::of(plan, renderer.volume());
+    let mut canvas = Canvas::new(&gpu, Shot::new(plan, surroundings, view.size, view.quality()));
+    let (mut times_ms, mut moved) = (Vec::new(), plan.clone());
+    // The first frame warms up, and the last is the view that was asked for.
+    for remaining in (0..=frames.unwrap_or(0)).rev() {
+        let nudge = 0.02 * (remaining as f32).sin();
+        let camera = Camera { eye: plan.camera.eye + nudge * plan.camera.forward(), ..plan.camera }
+            .turned(glam::vec2(0.2 * nudge, 0.0));
+        moved.camera = if remaining == 0 { plan.camera } else { camera };
+        let began = Instant::now();
+        canvas.restart(Shot::new(&moved, surroundings, view.size, view.quality()));
+        renderer.finish(&mut canvas, &plan.drawings, &|| true)?;
+        times_ms.push(began.elapsed().as_secs_f64() * 1000.0);
+    }
+    let timed = &mut times_ms[usize::from(frames.is_some())..];
+    timed.sort_by(f64::total_cmp);
+    let frame_ms = (timed[timed.len() / 2] + timed[(timed.len() - 1) / 2]) / 2.0;
+
+    write_png(&renderer.annotated(&canvas, plan)?, out)?;
+    let (height, width) = (view.size.y, view.size.x);
+    if let Some(path) = depth {
+        write_npy(path, &format!("{height}, {width}"), canvas.read_rays()?.iter().map(|ray| ray.wall_mm()))?;
+    }
+    if let Some(path) = secretion {
+        write_npy(
+            path,
+            &format!("{height}, {width}, 2"),
+            canvas.read_rays()?.iter().flat_map(|ray| [ray.secretion_mm(), ray.amount_mm]),
+        )?;
+    }
+    let value =
+        json!({ "frame_ms": frame_ms, "adapter": gpu.adapter_name, "view_distance_mm": surroundings.view_distance_mm });
+    Ok(Report::new(value, [format!("Wrote {}: {frame_ms:.1} ms a frame on {}.", out.display(), gpu.adapter_name)]))
+}
+
+pub fn write_png(picture: &RgbImage, path: &Path) -> anyhow::Result<()> {
+    picture.save_with_format(path, image::ImageFormat::Png).with_context(|| format!("cannot write {}", path.display()))
+}
+
+fn write_npy(path: &Path, shape: &str, values: impl Iterator<Item = f32>) -> anyhow::Result<()> {
+    // Padded so that the values begin at byte 128.
+    let header = format!("{:117}\n", format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({shape}), }}"));
+    let mut bytes = [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes()].concat();
+    bytes.extend(values.flat_map(f32::to_le_bytes));
+    std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+}
+
+pub fn capture(
+    archive: &Archive,
+    settings: &Settings,
+    Capture { choice, note, to, content, view }: &Capture,
+) -> anyhow::Result<Report> {
+    let named = to.as_deref().map(|to| settings.destination(to)).transpose().map_err(anyhow::Error::msg)?;
+    let case = view.open(archive, choice)?;
+    let picture =
+        captioned_picture(&case, &Order { content: *content, size: view.size, quality: view.quality() }, note)?;
+    file(&case, settings, (&picture, note), named.or_else(|| settings.default_destination()))
+}
+
+pub fn captioned_picture(case: &Case, order: &Order, note: &str) -> anyhow::Result<RgbImage> {
+    Ok(case.captioned(&case.photograph(&mut case.renderer(&Gpu::headless()?)?, order, &|| true)?, note))
+}
+
+pub fn file(
+    case: &Case,
+    settings: &Settings,
+    (picture, note): (&RgbImage, &str),
+    to: Option<Destination>,
+) -> anyhow::Result<Report> {
+    let document = case.still_document(&mut CaptureSeries::default(), picture, note)?;
+    let queued = service::file_document(&case.archive, &document, to.as_ref())?;
+    let delivery = queued.map(|id| service::deliver(&case.archive, settings, id)).transpose()?;
+    let value = json!({
+        "instance_uid": document.uid(tags::SOP_INSTANCE_UID),
+        "series_uid": document.uid(tags::SERIES_INSTANCE_UID),
+        "study_uid": document.uid(tags::STUDY_INSTANCE_UID),
+        "delivery": delivery,
+    });
+    Ok(match delivery {
+        None => Report::new(value, ["Filed the capture in the local archive.".into()]),
+        Some(delivery) if delivery.state == DeliveryState::Sent => Report::new(value, [delivery.outcome()]),
+        Some(delivery) => Report::new(value, []).failing(Some(delivery.outcome())),
+    })
+}

@@ -1,0 +1,113 @@
+//! The textures that one shot is drawn into, and how far that has got.
+
+use super::gpu::describe;
+use super::{Gpu, RenderError, Shot};
+use image::RgbImage;
+use wgpu::{TextureFormat, TextureUsages, TextureView};
+
+pub const SURFACE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
+pub const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+/// Holds display values, so it is not an sRGB format.
+pub const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+
+/// What one ray found. Distances run along it from the eye.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Found {
+    wall_mm: f32,
+    secretion_mm: f32,
+    pub amount_mm: f32,
+    hit: f32,
+}
+
+impl Found {
+    /// Infinity where there is none.
+    pub fn wall_mm(&self) -> f32 {
+        if self.hit > 0.5 { self.wall_mm } else { f32::INFINITY }
+    }
+
+    /// Infinity where there is none.
+    pub fn secretion_mm(&self) -> f32 {
+        if self.secretion_mm < self.wall_mm { self.secretion_mm } else { f32::INFINITY }
+    }
+}
+
+pub struct Canvas {
+    pub(super) shot: Shot,
+    pub(super) finished_samples: u32,
+    /// Of the sample under way.
+    pub(super) finished_rows: u32,
+    /// Surface and normal.
+    pub(super) extracted: [TextureView; 2],
+    /// The same after the first and the second direction of smoothing.
+    smoothed: Option<[[TextureView; 2]; 2]>,
+    /// The mean of the finished samples.
+    pub(super) shaded: TextureView,
+    /// That with the strokes on it.
+    pub picture: TextureView,
+    gpu: Gpu,
+}
+
+fn target(gpu: &Gpu, shot: &Shot, format: TextureFormat) -> TextureView {
+    let size = [shot.size().x as usize, shot.size().y as usize, 1];
+    let mut descriptor = describe("canvas", format, wgpu::TextureDimension::D2, size);
+    descriptor.usage |= TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
+    gpu.device.create_texture(&descriptor).create_view(&Default::default())
+}
+
+fn buffers(gpu: &Gpu, shot: &Shot) -> [TextureView; 2] {
+    [SURFACE_FORMAT, NORMAL_FORMAT].map(|format| target(gpu, shot, format))
+}
+
+impl Canvas {
+    pub fn new(gpu: &Gpu, shot: Shot) -> Self {
+        let [shaded, picture] = [(); 2].map(|()| target(gpu, &shot, PICTURE_FORMAT));
+        let extracted = buffers(gpu, &shot);
+        Self {
+            shot,
+            finished_samples: 0,
+            finished_rows: 0,
+            extracted,
+            smoothed: None,
+            shaded,
+            picture,
+            gpu: gpu.clone(),
+        }
+    }
+
+    /// Starts over, keeping the textures if they fit.
+    pub fn restart(&mut self, shot: Shot) {
+        if shot.size() != self.shot.size() {
+            *self = Self::new(&self.gpu, shot);
+        }
+        (self.shot, self.finished_samples, self.finished_rows) = (shot, 0, 0);
+    }
+
+    pub fn shot(&self) -> &Shot {
+        &self.shot
+    }
+
+    pub fn has_picture(&self) -> bool {
+        self.finished_samples > 0
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.finished_samples >= self.shot.quality.samples
+    }
+
+    pub(super) fn smoothed(&mut self) -> [[TextureView; 2]; 2] {
+        self.smoothed.get_or_insert_with(|| [(); 2].map(|()| buffers(&self.gpu, &self.shot))).clone()
+    }
+
+    pub fn read_picture(&self) -> Result<RgbImage, RenderError> {
+        let (texels, size) = (self.gpu.download(self.picture.texture())?, self.shot.size());
+        Ok(RgbImage::from_fn(size.x, size.y, |x, y| {
+            image::Rgb(std::array::from_fn(|channel| texels[4 * (y * size.x + x) as usize + channel]))
+        }))
+    }
+
+    /// Before any smoothing, top row first.
+    pub fn read_rays(&self) -> Result<Vec<Found>, RenderError> {
+        Ok(bytemuck::pod_collect_to_vec(&self.gpu.download(self.extracted[0].texture())?))
+    }
+}

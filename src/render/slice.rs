@@ -1,0 +1,122 @@
+//! A slice view: its grey picture, resampled on the CPU from the untouched scan, and the marks over it.
+
+use super::marks::{LETTERING, SHADOW};
+use super::orientation::edge_letters;
+use super::{Colour, Mark, drawing_marks};
+use crate::plan::{Axis, Easel, GreyWindow, Lens, Plan, SliceView, Tissue};
+use crate::volume::Volume;
+use glam::{UVec2, Vec2, Vec3, vec2};
+use image::RgbImage;
+use rayon::prelude::*;
+
+const SECRETION: Vec3 = Vec3::new(235.0, 200.0, 70.0);
+const CAMERA: [u8; 3] = [56, 208, 232];
+
+/// Everything that a slice's picture depends on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SliceShot {
+    view: SliceView,
+    window: GreyWindow,
+    marked: Option<Tissue>,
+    size: UVec2,
+}
+
+impl SliceShot {
+    pub fn new(plan: &Plan, axis: Axis, size: UVec2) -> Self {
+        let marked = (plan.slices.marks_secretion && plan.tissue.secretion_width > 0.0).then_some(plan.tissue);
+        Self { view: plan.slices.views[axis as usize], window: plan.slices.window, marked, size: size.max(UVec2::ONE) }
+    }
+
+    pub fn picture(&self, volume: &Volume) -> RgbImage {
+        let mut picture = RgbImage::new(self.size.x, self.size.y);
+        let size = self.size.as_vec2();
+        let step = self.view.axis.right() * self.view.mm_per_pixel(size);
+        picture.par_chunks_mut(3 * self.size.x as usize).enumerate().for_each(|(y, row)| {
+            let first = self.view.point_at(vec2(0.5, y as f32 + 0.5), size);
+            for (x, pixel) in row.as_chunks_mut().0.iter_mut().enumerate() {
+                let point = first + x as f32 * step;
+                *pixel = volume.at(point).map_or([0; 3], |value| self.colour(value));
+            }
+        });
+        picture
+    }
+
+    fn colour(&self, value: f32) -> [u8; 3] {
+        let grey = self.window.grey(value);
+        match self.marked {
+            Some(tissue) if (tissue.secretion_from()..tissue.wall).contains(&value) => {
+                Vec3::splat(grey.into()).lerp(SECRETION, 0.4).to_array().map(|channel| channel as u8)
+            }
+            _ => [grey; 3],
+        }
+    }
+}
+
+pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
+    let view = plan.slices.views[axis as usize];
+    let title = format!("{}  {:.1} mm", axis.name(), view.centre.dot(axis.normal()));
+    [
+        camera_marks(&plan.lens(Vec2::splat(2.0)), &view, size),
+        drawing_marks(&plan.drawings, &Easel::Slice { view, size }),
+        edge_letters(size, axis.right(), axis.down()),
+        scale_bar(&view, size),
+        vec![Mark::plate(
+            vec2(8.0, 5.0),
+            Vec2::ZERO,
+            if size.x < 280.0 { axis.name().into() } else { title },
+            12.0,
+            LETTERING,
+        )],
+    ]
+    .concat()
+}
+
+/// The camera with the shadow that its view cone casts on the slice, fainter if the slice has been scrolled away.
+fn camera_marks(lens: &Lens, view: &SliceView, size: Vec2) -> Vec<Mark> {
+    const RIM_POINTS: usize = 24;
+    let strength = if view.distance_mm(lens.view.eye) < 0.5 { 1.0 } else { 0.4 };
+    let tint = |opacity: f32| -> Colour { [CAMERA[0], CAMERA[1], CAMERA[2], (255.0 * opacity * strength) as u8] };
+    let (eye, length) = (view.project(lens.view.eye, size), (0.2 * size.min_element()).min(90.0));
+    let reach = |direction: Vec3| eye + length * view.axis.flatten(direction);
+    let rim = |index: usize| {
+        reach(lens.ray(1.0 + Vec2::from_angle(index as f32 / RIM_POINTS as f32 * std::f32::consts::TAU)))
+    };
+    let outline = convex_hull((0..RIM_POINTS).map(rim).chain([eye]).collect());
+    vec![
+        Mark::Polygon { points: outline.clone(), colour: tint(0.13) },
+        Mark::Line { points: outline.iter().chain(outline.first()).copied().collect(), width: 1.0, colour: tint(0.6) },
+        Mark::Line { points: vec![eye, reach(lens.view.forward())], width: 1.5, colour: tint(1.0) },
+        Mark::Disc { centre: eye, radius: 4.5, colour: SHADOW },
+        Mark::Disc { centre: eye, radius: 3.2, colour: tint(1.0) },
+    ]
+}
+
+/// Andrew's monotone chain.
+fn convex_hull(mut points: Vec<Vec2>) -> Vec<Vec2> {
+    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let half = |points: &mut dyn Iterator<Item = &Vec2>| {
+        let mut chain: Vec<Vec2> = Vec::new();
+        for &point in points {
+            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(point - a) <= 0.01) {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        chain.pop();
+        chain
+    };
+    [half(&mut points.iter()), half(&mut points.iter().rev())].concat()
+}
+
+fn scale_bar(view: &SliceView, size: Vec2) -> Vec<Mark> {
+    let fits = |mm: &f32| mm / view.mm_per_pixel(size) <= 0.28 * size.x;
+    let mm = [200.0, 100.0, 50.0, 20.0, 10.0, 5.0, 2.0].into_iter().find(fits).unwrap_or(1.0);
+    let right = size - vec2(10.0, 9.0);
+    let left = right - vec2(mm / view.mm_per_pixel(size), 0.0);
+    let points = vec![left - vec2(0.0, 4.0), left, right, right - vec2(0.0, 4.0)];
+    vec![
+        Mark::Line { points: points.clone(), width: 3.5, colour: SHADOW },
+        Mark::Line { points, width: 1.3, colour: LETTERING },
+        Mark::text(left.midpoint(right) - vec2(0.0, 3.0), vec2(0.5, 1.0), format!("{mm} mm"), 11.0),
+    ]
+}
