@@ -72,6 +72,11 @@ pub struct Frames {
 }
 
 impl Frames {
+    pub fn one(picture: &RgbImage) -> Result<Self, CaptureError> {
+        let mut frames = Self::default();
+        frames.push(picture, 1).map(|()| frames)
+    }
+
     /// `expected` lets a flight that will not fit be refused at its first frame.
     pub fn push(&mut self, picture: &RgbImage, expected: usize) -> Result<(), CaptureError> {
         if picture.len() * expected > MOST_MEGABYTES * 1_000_000 {

@@ -111,16 +111,4 @@ impl Case {
         };
         Ok(capture::secondary_capture(&source, series, frames, note.trim()))
     }
-
-    /// `captioned` is what `Case::captioned` returned for the same note.
-    pub fn still_document(
-        &self,
-        series: &mut CaptureSeries,
-        captioned: &RgbImage,
-        note: &str,
-    ) -> anyhow::Result<Builder> {
-        let mut frames = Frames::default();
-        frames.push(captioned, 1)?;
-        self.document(series, frames, note)
-    }
 }

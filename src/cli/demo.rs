@@ -34,7 +34,7 @@ pub fn demo(archive: &Archive, settings: Settings, out: &Path) -> anyhow::Result
     drop(bar);
     let mut case =
         Case::open(archive, series, Opening { ignores_saved_plan: true, ..Opening::default() }, &Progress::default())?;
-    case.plan.scope = case.plan.scope.rigid(0);
+    case.plan.scope = case.plan.scope.with_optic(Some(0));
     let (order, note) = (
         Order { content: Content::Layout, size: glam::uvec2(1280, 800), quality: Quality::STILL },
         "Generated phantom",

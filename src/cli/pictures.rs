@@ -3,7 +3,7 @@
 use super::args::{Capture, Render};
 use super::output::Report;
 use crate::archive::{Archive, DeliveryState};
-use crate::capture::CaptureSeries;
+use crate::capture::{CaptureSeries, Frames};
 use crate::case::{Case, Order};
 use crate::plan::{Camera, Surroundings};
 use crate::render::{Canvas, Gpu, Shot};
@@ -92,7 +92,7 @@ pub fn file(
     (picture, note): (&RgbImage, &str),
     to: Option<Destination>,
 ) -> anyhow::Result<Report> {
-    let document = case.still_document(&mut CaptureSeries::default(), picture, note)?;
+    let document = case.document(&mut CaptureSeries::default(), Frames::one(picture)?, note)?;
     let queued = service::file_document(&case.archive, &document, to.as_ref())?;
     let delivery = queued.map(|id| service::deliver(&case.archive, settings, id)).transpose()?;
     let value = json!({

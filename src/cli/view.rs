@@ -110,7 +110,7 @@ impl View {
         let (eye, forward) = (self.eye.unwrap_or(plan.camera.eye), self.dir.unwrap_or(plan.camera.forward()));
         let up = self.up.unwrap_or(if self.dir.is_some() { Camera::upright(eye, forward) } else { plan.camera }.up());
         plan.set_camera(Camera::looking(eye, forward, up).context("--dir and --up must be neither zero nor parallel")?);
-        let scope = self.optic.map_or(plan.scope.pinhole(), |angle| plan.scope.pinhole().rigid(angle));
+        let scope = plan.scope.with_optic(self.optic);
         plan.scope = Scope {
             field_deg: self.fov.unwrap_or(scope.field_deg),
             rotation_deg: self.rotation.unwrap_or(0.0),

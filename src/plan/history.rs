@@ -36,8 +36,8 @@ impl History {
         self.is_flying = is_flying;
     }
 
-    pub fn can_undo(&self) -> bool {
-        !self.earlier.is_empty()
+    pub fn can_undo(&self, plan: &Plan) -> bool {
+        !self.earlier.is_empty() || *plan != self.current
     }
 
     pub fn can_redo(&self) -> bool {

@@ -26,12 +26,15 @@ impl Default for Scope {
 impl Scope {
     pub const ANGLES_DEG: [u8; 4] = [0, 30, 45, 70];
 
-    pub fn rigid(self, angle_deg: u8) -> Self {
-        Self { angle_deg: angle_deg.into(), is_round: true, distortion: 0.6, ..self }
+    /// The angle of a rigid scope; `None` for a straight view that fills the picture.
+    pub fn optic(&self) -> Option<u8> {
+        (self.is_round || self.angle_deg > 0.0).then_some(self.angle_deg as u8)
     }
 
-    pub fn pinhole(self) -> Self {
-        Self { field_deg: self.field_deg, ..Self::default() }
+    /// A rigid scope has a round field and barrel distortion; `None` is a pinhole.
+    pub fn with_optic(self, optic: Option<u8>) -> Self {
+        let distortion = if optic.is_some() { 0.6 } else { 0.0 };
+        Self { angle_deg: optic.unwrap_or(0).into(), is_round: optic.is_some(), distortion, ..self }
     }
 
     /// Where an angled scope looks, as a direction in the picture with y up.

@@ -1,7 +1,7 @@
 //! The three slice views and their arrangement. Each is seen as radiologists read it:
 //! axial from the feet, coronal from the front, sagittal from the patient's left.
 
-use crate::volume::{Description, Volume};
+use crate::volume::{Description, Grid, Volume};
 use glam::{Vec2, Vec3, vec2};
 use serde::{Deserialize, Serialize};
 
@@ -68,6 +68,14 @@ impl SliceView {
 
     pub fn distance_mm(&self, point: Vec3) -> f32 {
         (point - self.centre).dot(self.axis.normal()).abs()
+    }
+
+    /// By whole voxels of the scan, and no farther than it reaches.
+    pub fn scroll(&mut self, steps: f32, grid: &Grid) {
+        let (normal, (low, high)) = (self.axis.normal(), grid.bounds());
+        let step_mm = grid.voxel_from_patient.transform_vector3(normal).abs().max_element().recip();
+        let position = self.centre.dot(normal);
+        self.centre += normal * ((position + steps * step_mm).max(low.dot(normal)).min(high.dot(normal)) - position);
     }
 
     /// Magnifies about a point of the slice, which stays where it is.

@@ -74,8 +74,9 @@ impl Renderer {
         Ok(())
     }
 
-    /// Casts about `rays` more rays, and renews the picture if that completes a sample. It does not wait.
-    pub fn advance(&mut self, canvas: &mut Canvas, drawings: &Drawings, rays: u32) {
+    /// Casts about `rays` more rays, and renews the picture if that completes a sample.
+    /// Returns how many it cast, without waiting for them.
+    pub fn advance(&mut self, canvas: &mut Canvas, drawings: &Drawings, rays: u32) -> u32 {
         let (shot, size) = (canvas.shot, canvas.shot.size());
         let rows = canvas.finished_rows..size.y.min(canvas.finished_rows + rays.div_ceil(size.x).max(1));
         let uniforms = self.uniforms(canvas, canvas.finished_samples);
@@ -96,6 +97,7 @@ impl Renderer {
             self.paint(&mut encoder, canvas, drawings, &uniforms);
         }
         self.gpu.queue.submit([encoder.finish()]);
+        rows.len() as u32 * size.x
     }
 
     /// Shows changed drawings without casting a ray.

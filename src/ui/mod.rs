@@ -1,14 +1,91 @@
-//! The window.
+//! The window: the patient browser and the viewer. Whatever can take long runs on another thread.
+
+mod app;
+mod browser;
+mod gallery;
+mod import;
+mod opening;
+mod status_bar;
+mod task;
+mod theme;
+mod toasts;
+mod viewer;
+mod watcher;
+mod widgets;
 
 use crate::archive::{Archive, Series};
+use crate::render::Gpu;
 use crate::settings::Settings;
+use anyhow::anyhow;
+use app::App;
+use eframe::{egui, egui_wgpu};
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
+/// A window that fails sooner than this after being reopened will not get better.
+const SHORTEST_RECOVERY: Duration = Duration::from_secs(20);
+
+#[derive(Clone)]
 pub enum Start {
     Browser,
     Demo,
+    /// With the index of a stack.
     Series(Box<Series>, Option<usize>),
 }
 
-pub fn run(_: &Archive, _: Settings, _: Start) -> anyhow::Result<()> {
-    anyhow::bail!("this build has no window")
+/// What outlives a window, so that the next one can carry on after its graphics device is lost.
+struct Session {
+    archive: Archive,
+    settings: Settings,
+    service: watcher::OwnService,
+    /// Where the user is.
+    place: RefCell<Start>,
+    graphics_fault: RefCell<Option<String>>,
 }
+
+impl Session {
+    fn new(archive: &Archive, settings: Settings, start: Start) -> Rc<Self> {
+        let (archive, place) = (archive.clone(), start.into());
+        Rc::new(Self { archive, settings, service: Default::default(), place, graphics_fault: None.into() })
+    }
+}
+
+pub fn run(archive: &Archive, settings: Settings, start: Start) -> anyhow::Result<()> {
+    let (session, mut reopened) = (Session::new(archive, settings, start), None::<Instant>);
+    loop {
+        let create = |context: &eframe::CreationContext<'_>| Ok(Box::new(App::new(context, session.clone())?) as _);
+        // The toolkit panics on some lost devices. Unwinding drops the viewer, which saves its plan.
+        let outcome = catch_unwind(AssertUnwindSafe(|| eframe::run_native("Ostium", options(), Box::new(create))));
+        let fault = match (outcome, session.graphics_fault.borrow().clone()) {
+            (_, Some(fault)) => fault,
+            (Ok(Ok(())), None) => return Ok(()),
+            (Ok(Err(error)), None) => return Err(anyhow!("cannot open the window: {error}")),
+            (Err(_), None) => "the window failed".into(),
+        };
+        if reopened.is_some_and(|at| at.elapsed() < SHORTEST_RECOVERY) {
+            return Err(anyhow!("{fault}. Your work is saved; check the graphics driver and start Ostium again"));
+        }
+        tracing::warn!("{fault}; opening the window anew");
+        session.graphics_fault.replace(Some(fault));
+        reopened = Some(Instant::now());
+    }
+}
+
+fn options() -> eframe::NativeOptions {
+    let mut setup = egui_wgpu::WgpuSetupCreateNew::without_display_handle();
+    setup.device_descriptor = Arc::new(Gpu::device_descriptor);
+    let viewport = egui::ViewportBuilder::default().with_app_id("ostium").with_icon(theme::window_icon());
+    eframe::NativeOptions {
+        viewport: viewport.with_inner_size([1366.0, 768.0]).with_min_inner_size([960.0, 560.0]).with_maximized(true),
+        wgpu_options: egui_wgpu::WgpuConfiguration { wgpu_setup: setup.into(), ..Default::default() },
+        // It costs a software adapter time on every pixel.
+        dithering: false,
+        ..Default::default()
+    }
+}
+
+#[cfg(test)]
+mod tests;

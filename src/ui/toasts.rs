@@ -1,0 +1,85 @@
+//! Short messages over the window's lower edge. Bad news stays until it is dismissed.
+
+use super::theme;
+use super::widgets::{IconButton, icon};
+use crate::archive::{Delivery, DeliveryState};
+use eframe::egui::{self, Align2, Color32, vec2};
+use lucide_icons::Icon;
+
+const SECONDS_SHOWN: f64 = 6.0;
+const MOST_SHOWN: usize = 4;
+
+struct Toast {
+    text: String,
+    colour: Color32,
+    /// It follows this entry of the outbox.
+    delivery: Option<i64>,
+    good_since: Option<f64>,
+}
+
+#[derive(Default)]
+pub struct Toasts(Vec<Toast>);
+
+impl Toasts {
+    pub fn success(&mut self, text: impl Into<String>) {
+        self.add(text.into(), theme::GOOD, None);
+    }
+
+    pub fn failure(&mut self, text: impl Into<String>) {
+        self.add(text.into(), theme::BAD, None);
+    }
+
+    pub fn follow(&mut self, delivery: i64) {
+        self.add("Filed, and queued for sending…".into(), theme::ACCENT, Some(delivery));
+    }
+
+    fn add(&mut self, text: String, colour: Color32, delivery: Option<i64>) {
+        self.0.retain(|toast| toast.text != text);
+        self.0.push(Toast { text, colour, delivery, good_since: None });
+        self.0.drain(..self.0.len().saturating_sub(MOST_SHOWN));
+    }
+
+    pub fn show(&mut self, context: &egui::Context, outbox: &[Delivery]) {
+        if self.0.is_empty() {
+            return;
+        }
+        let now = context.input(|input| input.time);
+        let area = egui::Area::new("toasts".into()).anchor(Align2::CENTER_BOTTOM, vec2(0.0, -104.0)).order(egui::Order::Foreground);
+        area.show(context, |ui| {
+            self.0.retain_mut(|toast| {
+                toast.update(outbox);
+                let left = (toast.colour == theme::GOOD).then(|| *toast.good_since.get_or_insert(now) + SECONDS_SHOWN - now);
+                left.inspect(|&left| context.request_repaint_after_secs(left as f32));
+                !toast.is_dismissed(ui) && left.is_none_or(|left| left > 0.0)
+            });
+        });
+    }
+}
+
+impl Toast {
+    fn update(&mut self, outbox: &[Delivery]) {
+        if let Some(delivery) = outbox.iter().find(|delivery| Some(delivery.id) == self.delivery) {
+            (self.text, self.colour) = (delivery.outcome(), delivery_colour(delivery));
+        }
+    }
+
+    fn is_dismissed(&self, ui: &mut egui::Ui) -> bool {
+        let frame = theme::bar(12, 8).fill(theme::RAISED).corner_radius(6).stroke((1.0, self.colour.gamma_multiply(0.6)));
+        let row = |ui: &mut egui::Ui| {
+            ui.label(icon(if self.colour == theme::GOOD { Icon::CircleCheck } else { Icon::Info }, 16.0, self.colour));
+            let text = ui.painter().layout(self.text.clone(), egui::FontId::proportional(14.0), theme::BRIGHT, 560.0);
+            ui.label(text);
+            ui.add(IconButton::new(Icon::X, "Dismiss").small()).clicked()
+        };
+        frame.show(ui, |ui| ui.horizontal(row).inner).inner
+    }
+}
+
+pub fn delivery_colour(delivery: &Delivery) -> Color32 {
+    match delivery.state {
+        DeliveryState::Sent => theme::GOOD,
+        DeliveryState::Queued if delivery.attempts == 0 => theme::ACCENT,
+        DeliveryState::Queued => theme::WARNING,
+        DeliveryState::Refused => theme::BAD,
+    }
+}

@@ -1,0 +1,149 @@
+//! What a button or a key does. One table gives the toolbar, the shortcuts and the help their contents.
+
+use super::Viewer;
+use super::filing::Subject;
+use super::tools::Tool;
+use crate::plan::{Bookmark, Layout, Pane, Scope};
+use crate::ui::Start;
+use crate::ui::widgets::IconButton;
+use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
+use lucide_icons::Icon;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Leave,
+    Use(Tool),
+    Undo,
+    Redo,
+    LookBack,
+    Level,
+    Home,
+    Bookmark,
+    NextScope,
+    Quarter,
+    Maximise,
+    AddKeyframe,
+    DeleteKeyframe,
+    Play,
+    ExportFlight,
+    Capture,
+    Help,
+}
+
+const fn plain(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::NONE, key)
+}
+
+const fn command(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 22] = [
+    (Action::Use(Tool::Steer), Icon::MousePointer2, "Steer", plain(Key::V)),
+    (Action::Use(Tool::Pen), Icon::Pen, "Pen", plain(Key::P)),
+    (Action::Use(Tool::Marker), Icon::Highlighter, "Marker", plain(Key::M)),
+    (Action::Use(Tool::Arrow), Icon::MoveUpRight, "Arrow", plain(Key::R)),
+    (Action::Use(Tool::Label), Icon::Type, "Label", plain(Key::T)),
+    (Action::Use(Tool::Eraser), Icon::Eraser, "Eraser", plain(Key::X)),
+    (Action::Undo, Icon::Undo2, "Undo", command(Key::Z)),
+    (Action::Redo, Icon::Redo2, "Redo", command(Key::Y)),
+    (Action::LookBack, Icon::SwitchCamera, "Look back", plain(Key::B)),
+    (Action::Level, Icon::FoldVertical, "Level the horizon", plain(Key::H)),
+    (Action::Home, Icon::House, "Back to the start", plain(Key::Home)),
+    (Action::Bookmark, Icon::BookmarkPlus, "Bookmark this view", plain(Key::N)),
+    (Action::NextScope, Icon::Aperture, "Next scope", plain(Key::O)),
+    (Action::Quarter, Icon::LayoutGrid, "Quartered layout", plain(Key::L)),
+    (Action::Maximise, Icon::Maximize2, "Maximise the view under the pointer", plain(Key::F)),
+    (Action::AddKeyframe, Icon::DiamondPlus, "Add keyframe", plain(Key::K)),
+    (Action::DeleteKeyframe, Icon::DiamondMinus, "Delete keyframe", plain(Key::Delete)),
+    (Action::Play, Icon::Play, "Play or pause the flight", plain(Key::Space)),
+    (Action::ExportFlight, Icon::Clapperboard, "Export flight", command(Key::E)),
+    (Action::Capture, Icon::Camera, "Capture", plain(Key::C)),
+    (Action::Help, Icon::Keyboard, "Keys", plain(Key::F1)),
+    (Action::Leave, Icon::ArrowLeft, "Patients", command(Key::W)),
+];
+
+impl Viewer {
+    pub(super) fn follow_shortcuts(&mut self, context: &egui::Context) {
+        let others = [
+            (Action::Redo, KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)),
+            (Action::Help, plain(Key::Questionmark)),
+            (Action::Use(Tool::Steer), plain(Key::Escape)),
+        ];
+        for (action, shortcut) in others.into_iter().chain(ACTIONS.map(|entry| (entry.0, entry.3))) {
+            if context.input_mut(|input| input.consume_shortcut(&shortcut)) {
+                self.perform(context, action);
+            }
+        }
+    }
+
+    pub(super) fn button(&mut self, ui: &mut Ui, action: Action, style: impl for<'a> Fn(Icon, &'a str) -> IconButton<'a>) {
+        let Some(&(_, symbol, name, shortcut)) = ACTIONS.iter().find(|entry| entry.0 == action) else { return };
+        let symbol = if action == Action::Play && self.timeline.is_playing { Icon::Pause } else { symbol };
+        let is_selected = action == Action::Use(self.tools.tool) || (action == Action::Quarter && self.case.plan.slices.layout == Layout::Quartered);
+        let key = ui.ctx().format_shortcut(&shortcut);
+        if ui.add_enabled(self.can(action), style(symbol, name).key(&key).selected(is_selected)).clicked() {
+            self.perform(ui.ctx(), action);
+        }
+    }
+
+    fn can(&self, action: Action) -> bool {
+        let keyframes = self.case.plan.flight.keyframes().len();
+        match action {
+            Action::Undo => self.history.can_undo(&self.case.plan),
+            Action::Redo => self.history.can_redo(),
+            Action::Play | Action::ExportFlight => keyframes >= 2,
+            Action::DeleteKeyframe => self.timeline.selected.is_some_and(|index| index < keyframes),
+            _ => true,
+        }
+    }
+
+    pub(super) fn perform(&mut self, context: &egui::Context, action: Action) {
+        if !self.can(action) {
+            return;
+        }
+        // Each action is a step of its own to undo.
+        self.history.record(&self.case.plan, false);
+        context.request_repaint();
+        let plan = &mut self.case.plan;
+        let camera = plan.camera;
+        match action {
+            Action::Leave => self.leaving_for = Some(Start::Browser),
+            Action::Use(tool) => self.tools.tool = tool,
+            Action::Undo | Action::Redo => {
+                if action == Action::Undo { self.history.undo(plan) } else { self.history.redo(plan) }
+                self.tools.abandon_gesture();
+                self.timeline.selected = None;
+                self.stop_moving();
+            }
+            Action::LookBack => self.glide_to(camera.looking_back()),
+            Action::Level => self.glide_to(camera.levelled()),
+            Action::Home => self.jump_to(self.pilot.home),
+            Action::Bookmark => {
+                let is_unused = |name: &String| plan.bookmarks.iter().all(|bookmark| bookmark.name != *name);
+                let name = (1..=usize::MAX).map(|number| format!("View {number}")).find(is_unused).unwrap_or_default();
+                plan.bookmarks.push(Bookmark { name, camera, scope: plan.scope });
+            }
+            Action::NextScope => {
+                let next = Scope::ANGLES_DEG.into_iter().find(|&angle| Some(angle) > plan.scope.optic());
+                plan.scope = plan.scope.with_optic(next);
+            }
+            Action::Quarter => {
+                plan.slices.layout = if plan.slices.layout == Layout::Large { Layout::Quartered } else { Layout::Large };
+                plan.slices.maximised = None;
+            }
+            Action::Maximise => self.toggle_maximised(self.hovered_pane.unwrap_or(Pane::Endoscope)),
+            Action::AddKeyframe => self.add_keyframe(),
+            Action::DeleteKeyframe => self.timeline.selected.take().into_iter().for_each(|index| plan.flight.remove(index)),
+            Action::Play => self.toggle_playing(),
+            Action::ExportFlight => self.begin_capture(Subject::Flight),
+            Action::Capture => self.begin_capture(Subject::Still),
+            Action::Help => self.shows_help = true,
+        }
+    }
+
+    pub(super) fn toggle_maximised(&mut self, pane: Pane) {
+        let slices = &mut self.case.plan.slices;
+        slices.maximised = slices.maximised.xor(Some(pane));
+    }
+}

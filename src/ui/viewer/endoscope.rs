@@ -1,0 +1,66 @@
+//! The endoscopic pane: its picture, and steering by mouse.
+
+use super::tools::Tool;
+use super::{Viewer, marks};
+use crate::plan::{Easel, Glide};
+use crate::render::{drawing_marks, notice_marks, orientation_marks};
+use crate::ui::theme;
+use crate::ui::widgets::paint_texture;
+use eframe::egui::{self, PointerButton, Response, Ui};
+use glam::{Vec2, vec3};
+
+const RADIANS_PER_POINT: f32 = 0.0035;
+/// Of flight, for a point that the wheel scrolls or the mouse pans.
+const SECONDS_PER_POINT: f32 = 0.004;
+
+impl Viewer {
+    pub(super) fn endoscope(&mut self, ui: &mut Ui, response: &Response) {
+        let (rect, size) = (response.rect, marks::vector(response.rect.size()));
+        self.sizes[1] = size;
+        self.steer_by_mouse(ui, response, size);
+        let (lens, view_distance_mm) = (self.case.plan.lens(size), self.stage.surroundings.view_distance_mm);
+        let easel = Easel::Wall { air: self.stage.air(&self.case.plan), lens, view_distance_mm };
+        let mut overlay = self.tools.work(ui, response, &easel, &mut self.case.plan.drawings);
+        let plan = &self.case.plan;
+        overlay.splice(..0, [drawing_marks(&plan.drawings, &easel), orientation_marks(&lens, &plan.scope), notice_marks(&plan.appearance, size)].concat());
+
+        let wish = (marks::pixels(ui, rect), self.capture.is_none());
+        if let Some(texture) = self.picture.update(ui.ctx(), &mut self.stage, plan, wish) {
+            paint_texture(ui, rect, texture);
+        }
+        marks::paint(ui, rect, overlay);
+        if self.stage.is_cleaning() {
+            egui::Spinner::new().color(theme::WARNING).paint_at(ui, egui::Rect::from_min_size(rect.min + egui::vec2(10.0, 10.0), egui::Vec2::splat(18.0)));
+        }
+    }
+
+    fn steer_by_mouse(&mut self, ui: &Ui, response: &Response, size: Vec2) {
+        let is_steering = self.tools.tool == Tool::Steer;
+        let (handling, camera) = (self.pilot.handling, self.case.plan.camera);
+        let drag = marks::vector(response.drag_delta()) * handling.mouse_speed;
+        if response.drag_started() {
+            self.pilot.pivot = self.stage.surroundings.is_outside().then(|| self.case.volume.grid().centre());
+        }
+        if response.dragged_by(PointerButton::Secondary) || (is_steering && response.dragged_by(PointerButton::Primary)) {
+            self.stop_moving();
+            self.fly_to(match self.pilot.pivot {
+                Some(pivot) => camera.orbited(pivot, 2.0 * RADIANS_PER_POINT * drag),
+                None => camera.turned(RADIANS_PER_POINT * drag * if handling.inverts_mouse { -1.0 } else { 1.0 }),
+            });
+        }
+        let pan = if response.dragged_by(PointerButton::Middle) { drag } else { Vec2::ZERO };
+        let wheel = if response.hovered() { ui.input(|input| input.smooth_scroll_delta.y) } else { 0.0 };
+        if pan != Vec2::ZERO || wheel != 0.0 {
+            self.stop_moving();
+            self.push(SECONDS_PER_POINT * vec3(-pan.x, pan.y, wheel));
+        }
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| is_steering && (response.double_clicked() || response.triple_clicked())) {
+            let (lens, air) = (self.case.plan.lens(size), self.stage.air(&self.case.plan));
+            let ray = lens.ray(marks::within(response.rect, pointer));
+            let glide = Glide::along(air, camera, lens.view.forward(), ray, self.stage.surroundings.view_distance_mm);
+            self.stop_moving();
+            self.pilot.glide = Some(glide);
+            ui.ctx().request_repaint();
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The overlay that lists the keys.
+
+use super::actions::ACTIONS;
+use crate::ui::theme;
+use crate::ui::widgets::{dialog, muted};
+use eframe::egui::{self, RichText, Ui};
+
+const FLYING: [(&str, &str); 10] = [
+    ("W  S", "Forward, back"),
+    ("A  D  Q  E", "Left, right, down, up"),
+    ("Shift", "Faster"),
+    ("Arrow keys", "Look around"),
+    (",  .", "Roll"),
+    ("U  I", "Rotate the scope"),
+    ("Drag", "Look; orbit when outside"),
+    ("Right drag", "The same, with any tool"),
+    ("Wheel, middle drag", "Forward, sideways"),
+    ("Double click", "Glide to a spot"),
+];
+const SLICES: [(&str, &str); 6] = [
+    ("Click", "Move the camera"),
+    ("Drag", "Aim it"),
+    ("Wheel", "Scroll"),
+    ("Ctrl + wheel", "Zoom"),
+    ("Shift + drag", "Pan"),
+    ("Right drag", "Window and level"),
+];
+const GAMEPAD: [(&str, &str); 7] = [
+    ("Left stick", "Fly"),
+    ("Right stick", "Look"),
+    ("Triggers", "Down, up"),
+    ("Bumpers", "Rotate the scope"),
+    ("Pad left, right", "Roll"),
+    ("A  B", "Bookmark, look back"),
+    ("X  Y", "Keyframe, level"),
+];
+
+fn list(ui: &mut Ui, title: &str, entries: impl IntoIterator<Item = (impl Into<String>, &'static str)>) {
+    ui.label(RichText::new(title).color(theme::ACCENT));
+    egui::Grid::new(title).spacing([14.0, 3.0]).min_row_height(16.0).show(ui, |ui| {
+        for (keys, meaning) in entries {
+            ui.label(RichText::new(keys).size(13.0).color(theme::BRIGHT));
+            ui.label(muted(meaning).size(13.0));
+            ui.end_row();
+        }
+    });
+    ui.add_space(8.0);
+}
+
+/// True once it is closed.
+pub fn show(context: &egui::Context) -> bool {
+    dialog(context, "Keys and mouse", 900.0, |ui| {
+        ui.columns(3, |columns| {
+            list(&mut columns[0], "Flying", FLYING);
+            list(&mut columns[1], "In a slice", SLICES);
+            list(&mut columns[1], "Gamepad", GAMEPAD);
+            list(&mut columns[2], "Tools and actions", ACTIONS.map(|(_, _, name, shortcut)| (context.format_shortcut(&shortcut), name)));
+        });
+    })
+}

@@ -1,0 +1,138 @@
+//! Keeps the endoscopic picture current: coarse enough to be fluid in flight, refined bit by bit at rest.
+
+use super::stage::Stage;
+use crate::plan::{Drawings, Plan};
+use crate::render::{Canvas, Quality, Renderer, Shot};
+use eframe::egui;
+use eframe::egui_wgpu::RenderState;
+use glam::UVec2;
+use std::time::Instant;
+
+/// Leaves time for the rest of the window at 25 frames a second.
+const FLIGHT_SECONDS: f32 = 0.024;
+const REFINING_SECONDS: f32 = 0.06;
+const REST_SECONDS: f64 = 0.1;
+const FEWEST_RAYS: f32 = 30_000.0;
+
+const COARSE: usize = 0;
+const SHARP: usize = 1;
+const STILL: usize = 2;
+
+pub struct Picture {
+    screen: RenderState,
+    /// Coarse, sharp and still. Each takes over once it has something to show.
+    canvases: [Option<Canvas>; 3],
+    /// The still that all this leads to, and the stage's revision.
+    wanted: Option<(Shot, u32)>,
+    changed_at: f64,
+    /// The canvas being drawn, and the one on screen.
+    drawing: usize,
+    shown: usize,
+    rays_per_second: [f32; 3],
+    /// Of the coarse canvas against the pane.
+    scale: f32,
+    painted: Drawings,
+    texture: Option<(wgpu::TextureView, egui::TextureId)>,
+}
+
+impl Picture {
+    pub fn new(screen: &RenderState) -> Self {
+        Self {
+            screen: screen.clone(),
+            canvases: [None, None, None],
+            wanted: None,
+            changed_at: 0.0,
+            drawing: COARSE,
+            shown: COARSE,
+            rays_per_second: [3e6, 3e6, 1e6],
+            scale: 0.5,
+            painted: Drawings::default(),
+            texture: None,
+        }
+    }
+
+    pub fn is_refined(&self) -> bool {
+        self.drawing > STILL
+    }
+
+    /// With `may_refine` off, the device is left to other work.
+    pub fn update(&mut self, context: &egui::Context, stage: &mut Stage, plan: &Plan, (size, may_refine): (UVec2, bool)) -> Option<egui::TextureId> {
+        let (now, surroundings) = (context.input(|input| input.time), stage.surroundings);
+        let shot = |size, quality| Shot::new(plan, surroundings, size, quality);
+        let wanted = Some((shot(size, Quality::STILL), stage.revision));
+        let renderer = stage.renderer();
+        if wanted != self.wanted {
+            (self.wanted, self.changed_at, self.shown) = (wanted, now, COARSE);
+            let coarse = self.coarse_size(size);
+            self.restart(renderer, COARSE, shot(coarse, Quality::MOVING));
+            self.cast(renderer, &plan.drawings, coarse.element_product());
+            self.restart(renderer, STILL, shot(size, Quality::STILL));
+            if coarse != size {
+                self.restart(renderer, SHARP, shot(size, Quality::MOVING));
+            }
+        } else if !self.is_refined() && may_refine && now - self.changed_at >= REST_SECONDS && plan.drawings == self.painted {
+            self.cast(renderer, &plan.drawings, (self.rays_per_second[self.drawing] * REFINING_SECONDS) as u32);
+            if let Some(canvas) = &self.canvases[self.drawing] {
+                self.shown = if canvas.has_picture() { self.drawing } else { self.shown };
+                self.drawing += usize::from(canvas.is_finished());
+            }
+        } else if plan.drawings != self.painted {
+            renderer.repaint(self.canvases[self.shown].as_ref()?, &plan.drawings);
+        }
+        self.painted.clone_from(&plan.drawings);
+        if !self.is_refined() && may_refine {
+            context.request_repaint_after_secs((self.changed_at + REST_SECONDS - now).max(0.0) as f32);
+        }
+        self.texture_id()
+    }
+
+    /// Changes in steps, and only for a clear gain, so that the picture does not shimmer.
+    fn coarse_size(&mut self, size: UVec2) -> UVec2 {
+        let rays = (self.rays_per_second[COARSE] * FLIGHT_SECONDS).max(FEWEST_RAYS);
+        let fitting = (rays / size.element_product() as f32).sqrt();
+        if !(0.88..1.15).contains(&(fitting / self.scale)) {
+            self.scale = fitting.min(1.0);
+        }
+        (size.as_vec2() * self.scale).round().as_uvec2().max(UVec2::ONE)
+    }
+
+    fn restart(&mut self, renderer: &Renderer, index: usize, shot: Shot) {
+        self.canvases[index].get_or_insert_with(|| Canvas::new(&renderer.gpu, shot)).restart(shot);
+        self.drawing = index;
+    }
+
+    /// A fault of the device is left for the window to find.
+    fn cast(&mut self, renderer: &mut Renderer, drawings: &Drawings, rays: u32) {
+        let Some(canvas) = &mut self.canvases[self.drawing] else { return };
+        renderer.gpu.wait().ok();
+        let began = Instant::now();
+        let cast = renderer.advance(canvas, drawings, rays);
+        renderer.gpu.wait().ok();
+        if cast >= rays || self.drawing == COARSE {
+            let rate = &mut self.rays_per_second[self.drawing];
+            *rate *= (cast as f32 / began.elapsed().as_secs_f32() / *rate).clamp(0.3, 8.0).powf(0.35);
+        }
+    }
+
+    fn texture_id(&mut self) -> Option<egui::TextureId> {
+        let view = self.canvases[self.shown].as_ref()?.picture.clone();
+        if self.texture.as_ref().is_none_or(|texture| texture.0 != view) {
+            self.free_texture();
+            let id = self.screen.renderer.write().register_native_texture(&self.screen.device, &view, wgpu::FilterMode::Linear);
+            self.texture = Some((view, id));
+        }
+        self.texture.as_ref().map(|texture| texture.1)
+    }
+
+    fn free_texture(&mut self) {
+        if let Some((_, id)) = self.texture.take() {
+            self.screen.renderer.write().free_texture(&id);
+        }
+    }
+}
+
+impl Drop for Picture {
+    fn drop(&mut self) {
+        self.free_texture();
+    }
+}

@@ -1,0 +1,70 @@
+//! The controls that stay folded away, because their defaults serve.
+
+use super::panel::{row, share_slider, slider, units, value_field};
+use super::pilot::Handling;
+use crate::case::Case;
+use crate::plan::{Amount, GreyWindow, Light, Normals, Plan, Smoothing};
+use crate::ui::watcher::Watcher;
+use eframe::egui::{self, Ui};
+
+fn choice<T: PartialEq + Copy>(ui: &mut Ui, label: &str, value: &mut T, options: &[(&str, T)]) {
+    row(ui, label, |ui, label| {
+        let chosen = options.iter().find(|option| option.1 == *value).map_or("Custom", |option| option.0);
+        let list = egui::ComboBox::from_id_salt(label).selected_text(chosen).width(ui.available_width());
+        let list = list.show_ui(ui, |ui| options.iter().for_each(|&(name, option)| drop(ui.selectable_value(value, option, name))));
+        list.response.labelled_by(label);
+    });
+}
+
+pub fn slices(ui: &mut Ui, case: &mut Case) {
+    let units = units(case);
+    let slices = &mut case.plan.slices;
+    let suggested = [("Whole range", GreyWindow::suggested(&case.volume.description))];
+    choice(ui, "Window", &mut slices.window, if units.1 { &GreyWindow::NAMED } else { &suggested });
+    ui.horizontal(|ui| {
+        ui.spacing_mut().button_padding.x = 2.0;
+        value_field(ui, "Width", &mut slices.window.width, 1.0, units);
+        value_field(ui, "Level", &mut slices.window.level, -32_768.0, units);
+    });
+    ui.checkbox(&mut slices.marks_secretion, "Mark secretion");
+}
+
+pub fn picture(ui: &mut Ui, Plan { appearance, scope, .. }: &mut Plan, view_distance_mm: f32) {
+    ui.checkbox(&mut appearance.removes_specks, "Remove floating specks").on_hover_text("Islands of tissue under 30 mm³. The picture says so.");
+    ui.checkbox(&mut appearance.shows_uncertainty, "Show uncertainty").on_hover_text("Blue where thick slices make the wall a guess.");
+    share_slider(ui, "Texture", &mut appearance.texture, 0.0);
+    slider(ui, "Texture size", &mut appearance.texture_scale, 0.4..=4.0, "");
+    share_slider(ui, "Wetness", &mut appearance.wetness, 0.0);
+    share_slider(ui, "Veil", &mut appearance.secretion_opacity, 0.0);
+    choice(ui, "Amount", &mut appearance.amount, &[("Summed in the band", Amount::Summed), ("Entry to wall", Amount::Span)]);
+    let smoothings = [("Off", Smoothing::Off), ("Plain", Smoothing::Plain), ("Masked", Smoothing::Masked), ("Keep silhouettes", Smoothing::Edges)];
+    choice(ui, "Smoothing", &mut appearance.smoothing, &smoothings);
+    choice(ui, "Normals", &mut appearance.normals, &[("Gradient cache", Normals::Cache), ("Volume", Normals::Volume), ("Depth", Normals::Depth)]);
+    ui.checkbox(&mut scope.is_round, "Round field");
+    share_slider(ui, "Distortion", &mut scope.distortion, 0.0);
+    let mut is_automatic = appearance.view_distance_mm.is_none();
+    if ui.checkbox(&mut is_automatic, "Automatic view distance").changed() {
+        appearance.view_distance_mm = (!is_automatic).then_some(view_distance_mm.round());
+    }
+    if let Some(distance_mm) = &mut appearance.view_distance_mm {
+        slider(ui, "Distance", distance_mm, 10.0..=600.0, " mm");
+    }
+}
+
+pub fn light(ui: &mut Ui, light: &mut Light) {
+    ui.checkbox(&mut light.is_on, "Light the wall");
+    choice(ui, "Source", &mut light.is_parallel, &[("Point", false), ("Parallel", true)]);
+    slider(ui, "Strength", &mut light.strength, 0.0..=2.0, "");
+    slider(ui, "Focus", &mut light.focus, 0.1..=4.0, "");
+    slider(ui, "Ambient", &mut light.ambient, 0.0..=1.0, "");
+}
+
+pub fn handling(ui: &mut Ui, handling: &mut Handling, watcher: &Watcher) {
+    let before = *handling;
+    slider(ui, "Mouse", &mut handling.mouse_speed, 0.2..=4.0, " ×");
+    slider(ui, "Flight", &mut handling.flight_speed, 0.2..=4.0, " ×");
+    ui.checkbox(&mut handling.inverts_mouse, "Drag the picture, not the gaze");
+    if *handling != before {
+        handling.save(watcher);
+    }
+}
