@@ -60,7 +60,7 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
 
     // Blur gives every wall a skin of values in the band; that much is no secretion.
     let skin_mm = surface.hit * 0.45 / max(dot(normal, -ray), 0.12) + 0.5;
-    let veil = shot.secretion_opacity * (1.0 - exp(-0.6 * max(surface.amount_mm - skin_mm, 0.0)));
+    let veil = shot.secretion_opacity * saturate(length(extracted.xyz) - 1.0) * (1.0 - exp(-0.6 * max(surface.amount_mm - skin_mm, 0.0)));
     let spot = Spot(shot.eye + surface.wall_mm * ray, normal, -ray, surface.wall_mm, extracted.w, veil);
 
     var colour: vec3f;

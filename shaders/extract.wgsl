@@ -19,7 +19,7 @@ struct Ray {
 
 struct Extracted {
     @location(0) surface: vec4f,
-    // With how open the space before the wall is.
+    // Longer than 1 by how surely the amount is secretion. With how open the space before the wall is.
     @location(1) normal: vec4f,
 }
 
@@ -55,6 +55,11 @@ fn openness(voxel: vec3f, normal: vec3f) -> f32 {
     let away = voxel_step(normal);
     let ahead = vec2f(linear(voxels, voxel + 1.2 * away).r, linear(voxels, voxel + 3.0 * away).r);
     return dot(saturate((shot.wall - ahead) / (0.5 * shot.contrast) + 0.1), vec2f(0.5));
+}
+
+// A ray that grazes a wall runs long through its blurred skin. There the values are steep; in secretion they are even.
+fn evenness(voxel: vec3f) -> f32 {
+    return 1.0 - smoothstep(0.12, 0.3, slope_of(linear(gradients, voxel).xyz - LEVEL) / shot.contrast);
 }
 
 @fragment
@@ -101,5 +106,6 @@ fn extract(@builtin(position) pixel: vec4f) -> Extracted {
         // Inside a thin wall the gradient can point away, and where the scan ends there is none.
         normal = select(falling + 2.0 * min(dot(falling, -direction), 0.0) * direction, normal, at.y == start);
     }
-    return Extracted(vec4f(wall_mm, secretion_mm, amount_mm, f32(hit)), vec4f(normal, openness(voxel, normal)));
+    normal *= 1.0 + evenness(origin + (secretion_mm + 0.4 * amount_mm) * ray.heading);
+    return Extracted(vec4f(wall_mm, secretion_mm, amount_mm, f32(hit)), vec4f(normal, openness(voxel, normalize(normal))));
 }

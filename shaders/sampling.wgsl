@@ -11,6 +11,14 @@ override NORMALS: u32;
 // As a share of the contrast. The spline blurs, and without this bound it would open holes in thin walls.
 const MOST_EROSION: f32 = 0.14;
 
+// What the gradient cache holds where there is no slope.
+const LEVEL: f32 = 512.0 / 1023.0;
+
+// In value per millimetre. The twin of `pack` in src/volume/gradient.rs.
+fn slope_of(cached: vec3f) -> f32 {
+    return 16416.0 * dot(cached, cached);
+}
+
 fn linear(field: texture_3d<f32>, voxel: vec3f) -> vec4f {
     return textureSampleLevel(field, clamped, (voxel + 0.5) / shot.voxel_count, 0.0);
 }
@@ -56,7 +64,7 @@ fn gradient_at(voxel: vec3f) -> vec3f {
         return (vec4f(along_axes, 0.0) * shot.voxel_from_patient).xyz;
     }
     if CUBIC {
-        return cubic(gradients, voxel).xyz - 512.0 / 1023.0;
+        return cubic(gradients, voxel).xyz - LEVEL;
     }
-    return linear(gradients, voxel).xyz - 512.0 / 1023.0;
+    return linear(gradients, voxel).xyz - LEVEL;
 }

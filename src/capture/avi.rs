@@ -67,3 +67,30 @@ impl<W: Write + Seek> Avi<W> {
         self.file.write_all(&parts.concat())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_index_leads_to_every_frame() {
+        let mut file = io::Cursor::new(Vec::new());
+        let mut avi = Avi::new(&mut file).unwrap();
+        for grey in [20, 120, 220] {
+            avi.push(&RgbImage::from_pixel(34, 18, image::Rgb([grey; 3]))).unwrap();
+        }
+        avi.finish().unwrap();
+
+        let bytes = file.into_inner();
+        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize;
+        let find = |name: &[u8]| bytes.windows(4).position(|window| window == name).unwrap();
+        assert_eq!((word(4), word(find(b"avih") + 24)), (bytes.len() - 8, 3));
+        assert_eq!(find(b"movi") + word(find(b"movi") - 4), find(b"idx1"));
+        for (frame, grey) in [20, 120, 220].into_iter().enumerate() {
+            let entry = find(b"idx1") + 8 + 16 * frame;
+            let jpeg = &bytes[find(b"movi") + word(entry + 8) + 8..][..word(entry + 12)];
+            let picture = image::load_from_memory(jpeg).unwrap().into_rgb8();
+            assert!(picture.dimensions() == (34, 18) && picture[(5, 5)][1].abs_diff(grey) < 3);
+        }
+    }
+}

@@ -48,7 +48,7 @@ pub fn send(archive: &Archive, settings: &Settings, goes_on: &dyn Fn(usize) -> b
     archive.series_with_uid(&format!("{UID_ROOT}.2"))?.pop().context("the demo was sent, but not to this data folder")
 }
 
-fn slice(index: usize) -> Builder {
+pub fn slice(index: usize) -> Builder {
     let origin = FIRST_VOXEL + Vec3::Z * SLICE_MM * index as f32;
     let row = |y: usize| {
         let mut random = fastrand::Rng::with_seed((index * ROWS + y) as u64);

@@ -78,9 +78,10 @@ fn vessels(random: &mut fastrand::Rng) -> Vec<f32> {
     };
     let mut growing: Vec<(Vec2, f32, f32, f32)> = (0..90).map(root).collect();
     while let Some((mut at, mut heading, mut radius, mut strength)) = growing.pop() {
-        let (mut bend, mut goal) = (0.0, 0.7);
+        let (mut bend, mut goal, course) = (0.0, 0.7, heading);
         while radius > 0.8 {
-            bend = 0.9 * bend + (random.f32() - 0.5) * 0.16 / radius.sqrt();
+            // Pulled back to its course, so that it winds without looping.
+            bend = 0.85 * bend + (random.f32() - 0.5) * 0.2 / radius.sqrt() + 0.006 * (course - heading);
             heading += bend;
             at += Vec2::from_angle(heading) * 1.2;
             radius -= 0.007;

@@ -30,7 +30,8 @@ pub struct App {
 
 impl App {
     pub(super) fn new(creation: &eframe::CreationContext<'_>, session: Rc<Session>) -> Result<Self, &'static str> {
-        let (context, screen) = (&creation.egui_ctx, creation.wgpu_render_state.clone().ok_or("there is no graphics adapter")?);
+        let (context, screen) =
+            (&creation.egui_ctx, creation.wgpu_render_state.clone().ok_or("there is no graphics adapter")?);
         theme::apply(context);
         let gpu = Gpu::adopt(&screen.adapter, screen.device.clone(), screen.queue.clone());
         let mut toasts = Toasts::default();
@@ -82,7 +83,8 @@ impl App {
         let context = &ui.ctx().clone();
         if let Some(viewer) = &mut self.viewer {
             self.watcher.watch(Interest { query: None, study: Some(viewer.series().study.id) });
-            let surround = Surround { settings: &self.session.settings, watcher: &self.watcher, toasts: &mut self.toasts };
+            let surround =
+                Surround { settings: &self.session.settings, watcher: &self.watcher, toasts: &mut self.toasts };
             if let Some(place) = viewer.show(ui, surround) {
                 self.go(context, place);
             }
@@ -90,7 +92,9 @@ impl App {
         }
         match self.browser.show(ui, &self.watcher.snapshot, &self.session.settings) {
             Some(Request::Go(place)) => self.go(context, place),
-            Some(Request::Pictures(series)) => self.gallery = Some(Gallery::open(context, self.session.archive.clone(), *series)),
+            Some(Request::Pictures(series)) => {
+                self.gallery = Some(Gallery::open(context, self.session.archive.clone(), *series))
+            }
             Some(Request::Import) => self.import.is_open = true,
             None => {}
         }

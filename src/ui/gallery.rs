@@ -33,12 +33,22 @@ impl Gallery {
             let mut files: Vec<_> = scan.survey.pictures.iter().map(|&file| &scan.instances[file]).collect();
             files.sort_by_key(|file| file.number);
             let count = |path: &PathBuf| Pixels::open(path).map_or(1, |pixels| Frame::all(&pixels.object.data).len());
-            let frames: Vec<_> = files.iter().flat_map(|file| (0..count(&file.path)).map(|frame| (file.path.clone(), frame))).collect();
+            let frames: Vec<_> =
+                files.iter().flat_map(|file| (0..count(&file.path)).map(|frame| (file.path.clone(), frame))).collect();
             let why = scan.survey.warnings.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
             anyhow::ensure!(!frames.is_empty(), "the series is stored, but holds nothing that Ostium can show. {why}");
             Ok(frames)
         });
-        Self { series, listing: Some(listing), frames: Vec::new(), wanted: 0, asked_for: None, loading: None, shown: None, playing: None }
+        Self {
+            series,
+            listing: Some(listing),
+            frames: Vec::new(),
+            wanted: 0,
+            asked_for: None,
+            loading: None,
+            shown: None,
+            playing: None,
+        }
     }
 
     /// True once it is closed.
@@ -53,9 +63,16 @@ impl Gallery {
         }
         let room = context.content_rect().size();
         let is_closed = dialog(context, "Pictures", (1.35 * room.y).max(800.0), |ui| self.body(ui, room.y - 200.0));
-        if let Some((path, frame)) = self.frames.get(self.wanted).cloned().filter(|_| self.loading.is_none() && self.asked_for != Some(self.wanted)) {
+        if let Some((path, frame)) = self
+            .frames
+            .get(self.wanted)
+            .cloned()
+            .filter(|_| self.loading.is_none() && self.asked_for != Some(self.wanted))
+        {
             self.asked_for = Some(self.wanted);
-            let load = move |_: &_| Pixels::open(&path).and_then(|mut pixels| read_picture(&mut pixels, frame)).context("cannot show it");
+            let load = move |_: &_| {
+                Pixels::open(&path).and_then(|mut pixels| read_picture(&mut pixels, frame)).context("cannot show it")
+            };
             self.loading = Some(Task::spawn(context, load));
         }
         is_closed
@@ -66,7 +83,9 @@ impl Gallery {
         let (rect, _) = ui.allocate_exact_size(egui::vec2(ui.available_width(), height), egui::Sense::hover());
         match &self.shown {
             Some(Ok(texture)) => paint_fitted(ui, rect, texture),
-            Some(Err(message)) => drop(ui.place(rect, egui::Label::new(egui::RichText::new(message).color(theme::WARNING)))),
+            Some(Err(message)) => {
+                drop(ui.place(rect, egui::Label::new(egui::RichText::new(message).color(theme::WARNING))))
+            }
             None => {}
         }
         if self.frames.len() > 1 {

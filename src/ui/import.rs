@@ -26,7 +26,10 @@ pub struct Import {
 impl Import {
     /// Returns the study that has just been imported into.
     pub fn show(&mut self, context: &egui::Context, archive: &Archive) -> Option<i64> {
-        self.waiting.extend(context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect::<Vec<_>>()));
+        self.waiting.extend(
+            context
+                .input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect::<Vec<_>>()),
+        );
         self.waiting.extend(Task::finish(&mut self.choosing).into_iter().flatten().flatten());
         let finished = Task::finish(&mut self.running);
         let study = finished.as_ref().and_then(|outcome| outcome.as_ref().ok()?.1);
@@ -40,9 +43,18 @@ impl Import {
         }
         self.is_open |= !self.reports.is_empty();
         if context.input(|input| !input.raw.hovered_files.is_empty()) {
-            let (painter, rect) = (context.layer_painter(egui::LayerId::new(egui::Order::Tooltip, "drop".into())), context.content_rect());
+            let (painter, rect) = (
+                context.layer_painter(egui::LayerId::new(egui::Order::Tooltip, egui::Id::unique("drop"))),
+                context.content_rect(),
+            );
             painter.rect_filled(rect, 0, theme::CHOSEN.gamma_multiply(0.8));
-            painter.text(rect.center(), egui::Align2::CENTER_CENTER, "Drop to import", egui::FontId::proportional(28.0), theme::BRIGHT);
+            painter.text(
+                rect.center(),
+                egui::Align2::CENTER_CENTER,
+                "Drop to import",
+                egui::FontId::proportional(28.0),
+                theme::BRIGHT,
+            );
         }
         study
     }
@@ -82,19 +94,25 @@ impl Import {
         ui.label("DICOM files, folders, DICOMDIRs and ZIPs. You can also drop them on the window.");
         ui.horizontal(|ui| {
             if ui.add(IconButton::primary(Icon::FolderOpen, "Choose folders…")).clicked() {
-                self.choosing = Some(Task::spawn(ui.ctx(), |_| Ok(rfd::FileDialog::new().pick_folders().unwrap_or_default())));
+                self.choosing =
+                    Some(Task::spawn(ui.ctx(), |_| Ok(rfd::FileDialog::new().pick_folders().unwrap_or_default())));
             }
             if ui.add(IconButton::named(Icon::Files, "Choose files…")).clicked() {
-                self.choosing = Some(Task::spawn(ui.ctx(), |_| Ok(rfd::FileDialog::new().pick_files().unwrap_or_default())));
+                self.choosing =
+                    Some(Task::spawn(ui.ctx(), |_| Ok(rfd::FileDialog::new().pick_files().unwrap_or_default())));
             }
         });
         ui.add_space(6.0);
         ui.horizontal(|ui| {
             let label = ui.label(muted("Or type a path"));
-            let field = egui::TextEdit::singleline(&mut self.typed_path).desired_width(ui.available_width() - 110.0).margin(6);
-            let is_entered = ui.add(field).labelled_by(label.id).lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            let field =
+                egui::TextEdit::singleline(&mut self.typed_path).desired_width(ui.available_width() - 110.0).margin(6);
+            let is_entered = ui.add(field).labelled_by(label.id).lost_focus()
+                && ui.input(|input| input.key_pressed(egui::Key::Enter));
             let path = self.typed_path.trim().trim_matches('"');
-            if (ui.add_enabled(!path.is_empty(), IconButton::named(Icon::Import, "Import it")).clicked() || is_entered) && !path.is_empty() {
+            if (ui.add_enabled(!path.is_empty(), IconButton::named(Icon::Import, "Import it")).clicked() || is_entered)
+                && !path.is_empty()
+            {
                 self.waiting.push(path.into());
                 ui.ctx().request_repaint();
             }

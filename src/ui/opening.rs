@@ -29,7 +29,8 @@ impl Opening {
             Start::Series(series, stack) => (Some(*series), stack),
         };
         let (progress, id) = (Arc::<Progress>::default(), series.as_ref().map(|series| series.id));
-        let (archive, settings, gpu, their_progress) = (session.archive.clone(), session.settings.clone(), gpu.clone(), progress.clone());
+        let (archive, settings, gpu, their_progress) =
+            (session.archive.clone(), session.settings.clone(), gpu.clone(), progress.clone());
         let task = Task::spawn(context, move |link| {
             let series = match id {
                 Some(id) => archive.series(id)?.context("the series is no longer in the archive")?,
@@ -53,7 +54,9 @@ impl Opening {
         let is_closed = dialog(context, "Opening", 720.0, |ui| {
             ui.horizontal(|ui| match &self.series {
                 Some(series) => patient_line(ui, &series.study, 260.0),
-                None => drop(ui.label("Generating a sinus phantom, and sending it to the receiver as a scanner would.")),
+                None => {
+                    drop(ui.label("Generating a sinus phantom, and sending it to the receiver as a scanner would."))
+                }
             });
             progress_bar(ui, sent + (0.95 - sent) * self.progress.fraction());
             is_cancelled = ui.add(IconButton::named(Icon::X, "Cancel")).clicked();

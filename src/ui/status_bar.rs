@@ -41,7 +41,8 @@ impl StatusBar {
             });
         });
         self.shows_outbox = self.shows_outbox && !dialog(ui.ctx(), "Outbox", 760.0, |ui| outbox(ui, watcher));
-        self.shows_refusals = self.shows_refusals && !dialog(ui.ctx(), "Refused callers", 760.0, |ui| refusals(ui, watcher));
+        self.shows_refusals =
+            self.shows_refusals && !dialog(ui.ctx(), "Refused callers", 760.0, |ui| refusals(ui, watcher));
     }
 
     fn items(&mut self, ui: &mut Ui, snapshot: &Snapshot) {
@@ -49,8 +50,15 @@ impl StatusBar {
             None => item(ui, Icon::RadioTower, "Starting the receiver…".into(), theme::MUTED),
             Some(status) => match &status.problem {
                 Some(problem) => item(ui, Icon::RadioTower, format!("Not receiving: {problem}"), theme::BAD)
-                    .on_hover_text("Free the port, or set another under [receiver] in the settings file, and restart Ostium."),
-                None => item(ui, Icon::RadioTower, format!("Receiving as {} on {}", status.ae_title, status.address), theme::GOOD),
+                    .on_hover_text(
+                        "Free the port, or set another under [receiver] in the settings file, and restart Ostium.",
+                    ),
+                None => item(
+                    ui,
+                    Icon::RadioTower,
+                    format!("Receiving as {} on {}", status.ae_title, status.address),
+                    theme::GOOD,
+                ),
             },
         };
         match snapshot.room {
@@ -70,7 +78,9 @@ impl StatusBar {
         self.shows_outbox |= item(ui, Icon::Send, text, colour).on_hover_text("Show the outbox").clicked();
         if let Some(last) = snapshot.refusals.first() {
             let text = format!("Refused {} at {}: {}", last.ae_title, last.address, last.reason);
-            self.shows_refusals |= item(ui, Icon::ShieldAlert, printable(&text), theme::WARNING).on_hover_text("Show refused callers").clicked();
+            self.shows_refusals |= item(ui, Icon::ShieldAlert, printable(&text), theme::WARNING)
+                .on_hover_text("Show refused callers")
+                .clicked();
         }
         if let Some(problem) = &snapshot.problem {
             item(ui, Icon::TriangleAlert, sentence(problem), theme::BAD);
@@ -97,7 +107,11 @@ fn outbox(ui: &mut Ui, watcher: &Watcher) {
             badge(ui, &delivery.state.to_string(), delivery_colour(delivery));
             ui.label(RichText::new(display_name(&delivery.patient_name)).color(theme::BRIGHT));
             ui.label(printable(&delivery.patient_id));
-            ui.label(muted(format!("{} · {}", clock(delivery.queued_at), counted(delivery.attempts as usize, "attempt"))));
+            ui.label(muted(format!(
+                "{} · {}",
+                clock(delivery.queued_at),
+                counted(delivery.attempts as usize, "attempt")
+            )));
         });
         ui.label(delivery.outcome());
     });
@@ -110,12 +124,16 @@ fn outbox(ui: &mut Ui, watcher: &Watcher) {
 fn refusals(ui: &mut Ui, watcher: &Watcher) {
     list(ui, &watcher.snapshot.refusals, "Nobody has been refused.", |ui, caller| {
         ui.horizontal_wrapped(|ui| {
-            ui.label(RichText::new(printable(&format!("{} at {}", caller.ae_title, caller.address))).color(theme::BRIGHT));
+            ui.label(
+                RichText::new(printable(&format!("{} at {}", caller.ae_title, caller.address))).color(theme::BRIGHT),
+            );
             ui.label(muted(format!("{}, last at {}", counted(caller.count as usize, "time"), clock(caller.last_at))));
         });
         ui.label(sentence(&caller.reason));
     });
-    ui.label(muted("To let a scanner in, list its AE title and host under [peers] in the settings file, and restart Ostium."));
+    ui.label(muted(
+        "To let a scanner in, list its AE title and host under [peers] in the settings file, and restart Ostium.",
+    ));
     if ui.add(IconButton::named(Icon::Trash, "Clear the list")).clicked() {
         watcher.change(|archive| archive.clear_refusals());
     }

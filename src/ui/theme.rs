@@ -33,7 +33,9 @@ pub fn apply(context: &egui::Context) {
     context.set_fonts(fonts);
     context.set_theme(egui::Theme::Dark);
     context.all_styles_mut(|style| {
-        for (kind, size) in [(TextStyle::Small, 12.0), (TextStyle::Body, 14.0), (TextStyle::Button, 14.0), (TextStyle::Heading, 19.0)] {
+        for (kind, size) in
+            [(TextStyle::Small, 12.0), (TextStyle::Body, 14.0), (TextStyle::Button, 14.0), (TextStyle::Heading, 19.0)]
+        {
             style.text_styles.insert(kind, FontId::proportional(size));
         }
         style.interaction.selectable_labels = false;
@@ -46,7 +48,8 @@ pub fn apply(context: &egui::Context) {
         (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, GROUND);
         (visuals.window_stroke, visuals.weak_text_color) = (Stroke::new(1.0, HOVERED), Some(MUTED));
         (visuals.selection.bg_fill, visuals.selection.stroke) = (PRIMARY, Stroke::new(1.0, BRIGHT));
-        (visuals.slider_trailing_fill, visuals.handle_shape) = (true, egui::style::HandleShape::Rect { aspect_ratio: 0.45 });
+        (visuals.slider_trailing_fill, visuals.handle_shape) =
+            (true, egui::style::HandleShape::Rect { aspect_ratio: 0.45 });
         visuals.indent_has_left_vline = false;
         let widgets = &mut visuals.widgets;
         let states = [

@@ -44,11 +44,14 @@ impl Toasts {
             return;
         }
         let now = context.input(|input| input.time);
-        let area = egui::Area::new("toasts".into()).anchor(Align2::CENTER_BOTTOM, vec2(0.0, -104.0)).order(egui::Order::Foreground);
+        let area = egui::Area::new(egui::Id::unique("toasts"))
+            .anchor(Align2::CENTER_BOTTOM, vec2(0.0, -104.0))
+            .order(egui::Order::Foreground);
         area.show(context, |ui| {
             self.0.retain_mut(|toast| {
                 toast.update(outbox);
-                let left = (toast.colour == theme::GOOD).then(|| *toast.good_since.get_or_insert(now) + SECONDS_SHOWN - now);
+                let left =
+                    (toast.colour == theme::GOOD).then(|| *toast.good_since.get_or_insert(now) + SECONDS_SHOWN - now);
                 left.inspect(|&left| context.request_repaint_after_secs(left as f32));
                 !toast.is_dismissed(ui) && left.is_none_or(|left| left > 0.0)
             });
@@ -64,7 +67,8 @@ impl Toast {
     }
 
     fn is_dismissed(&self, ui: &mut egui::Ui) -> bool {
-        let frame = theme::bar(12, 8).fill(theme::RAISED).corner_radius(6).stroke((1.0, self.colour.gamma_multiply(0.6)));
+        let frame =
+            theme::bar(12, 8).fill(theme::RAISED).corner_radius(6).stroke((1.0, self.colour.gamma_multiply(0.6)));
         let row = |ui: &mut egui::Ui| {
             ui.label(icon(if self.colour == theme::GOOD { Icon::CircleCheck } else { Icon::Info }, 16.0, self.colour));
             let text = ui.painter().layout(self.text.clone(), egui::FontId::proportional(14.0), theme::BRIGHT, 560.0);

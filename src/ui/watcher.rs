@@ -60,7 +60,8 @@ pub struct Watcher {
 
 impl Watcher {
     pub fn start(context: &egui::Context, session: &Session) -> Self {
-        let ((requests, asked), (tell, snapshots), (complain, failures)) = (mpsc::channel(), mpsc::channel(), mpsc::channel());
+        let ((requests, asked), (tell, snapshots), (complain, failures)) =
+            (mpsc::channel(), mpsc::channel(), mpsc::channel());
         let (context, archive, settings) = (context.clone(), session.archive.clone(), session.settings.clone());
         let service = Arc::downgrade(&session.service);
         std::thread::spawn(move || {
@@ -122,7 +123,12 @@ fn keep_serving(own: &OwnService, archive: &Archive, settings: &Settings) -> Opt
     own.as_ref().map(|service| service.status.clone())
 }
 
-fn look(archive: &Archive, settings: &Settings, interest: &Interest, last: &Snapshot) -> Result<Snapshot, ArchiveError> {
+fn look(
+    archive: &Archive,
+    settings: &Settings,
+    interest: &Interest,
+    last: &Snapshot,
+) -> Result<Snapshot, ArchiveError> {
     let card = |series: Series| {
         let thumbnail = match last.cards.iter().find(|card| card.series == series) {
             Some(card) => card.thumbnail.clone(),

@@ -4,7 +4,7 @@ use super::theme;
 use crate::archive::Study;
 use crate::dicom::{display_date, display_name, printable};
 use crate::volume::Warning;
-use eframe::egui::{self, Align2, Color32, FontId, Response, RichText, Sense, Ui, WidgetInfo, WidgetType, vec2};
+use eframe::egui::{self, Align2, Color32, FontId, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use image::RgbImage;
 use lucide_icons::Icon;
 
@@ -47,10 +47,12 @@ impl<'a> IconButton<'a> {
 
 impl egui::Widget for IconButton<'_> {
     fn ui(self, ui: &mut Ui) -> Response {
-        let name = self.shows_name.then(|| ui.painter().layout_no_wrap(self.name.into(), FontId::proportional(14.0), theme::BRIGHT));
+        let name = self
+            .shows_name
+            .then(|| ui.painter().layout_no_wrap(self.name.into(), FontId::proportional(14.0), theme::BRIGHT));
         let width = self.height + name.as_ref().map_or(0.0, |name| name.size().x + 12.0);
         let (rect, response) = ui.allocate_exact_size(vec2(width, self.height), Sense::click());
-        response.widget_info(|| WidgetInfo::selected(WidgetType::Button, ui.is_enabled(), self.is_selected, self.name));
+        response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), self.is_selected, self.name));
         let (fill, colour) = match (self.is_selected, response.hovered() || response.has_focus()) {
             (true, _) => (theme::CHOSEN, theme::BRIGHT),
             (false, true) => (self.fill.blend(Color32::from_white_alpha(22)), theme::BRIGHT),
@@ -58,7 +60,13 @@ impl egui::Widget for IconButton<'_> {
         };
         ui.painter().rect_filled(rect, 5, fill);
         let centre = rect.left_center() + vec2(self.height / 2.0 + if self.shows_name { 2.0 } else { 0.0 }, 0.0);
-        ui.painter().text(centre, Align2::CENTER_CENTER, self.icon.unicode(), theme::icon_font(6.0 + 0.37 * self.height), colour);
+        ui.painter().text(
+            centre,
+            Align2::CENTER_CENTER,
+            self.icon.unicode(),
+            theme::icon_font(6.0 + 0.37 * self.height),
+            colour,
+        );
         if let Some(name) = name {
             ui.painter().galley(rect.left_center() + vec2(self.height + 1.0, -name.size().y / 2.0), name, colour);
         }
@@ -81,7 +89,7 @@ pub fn muted(text: impl Into<String>) -> RichText {
 pub fn badge(ui: &mut Ui, text: &str, colour: Color32) -> Response {
     let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(12.0), colour);
     let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(12.0, 5.0), Sense::hover());
-    response.widget_info(|| WidgetInfo::labeled(WidgetType::Label, true, text));
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
     ui.painter().rect_filled(rect, 4, colour.gamma_multiply(0.16));
     ui.painter().galley(rect.center() - galley.size() / 2.0, galley, colour);
     response
@@ -100,7 +108,11 @@ pub fn patient_line(ui: &mut Ui, study: &Study, room_for_name: f32) {
         ui.set_max_width(room_for_name);
         ui.add(egui::Label::new(RichText::new(display_name(&patient.name)).size(17.0).color(theme::BRIGHT)).truncate());
     });
-    for (label, value) in [("ID", printable(&patient.id)), ("Born", display_date(&patient.birth_date)), ("Study", display_date(&study.date))] {
+    for (label, value) in [
+        ("ID", printable(&patient.id)),
+        ("Born", display_date(&patient.birth_date)),
+        ("Study", display_date(&study.date)),
+    ] {
         ui.add_space(6.0);
         ui.label(muted(label).small());
         ui.label(if value.is_empty() { muted("unknown") } else { RichText::new(value).color(theme::BRIGHT) });
@@ -126,15 +138,18 @@ pub fn segmented<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T,
 /// A modal dialog with a title. Returns true once the user dismisses it.
 pub fn dialog(context: &egui::Context, title: &str, width: f32, body: impl FnOnce(&mut Ui)) -> bool {
     let frame = theme::bar(18, 14).corner_radius(8).stroke((1.0, theme::HOVERED));
-    let shown = egui::Modal::new(egui::Id::new(title)).frame(frame).backdrop_color(Color32::from_black_alpha(150)).show(context, |ui| {
-        ui.set_width(width.min(context.content_rect().width() - 70.0));
-        let heading = |ui: &mut Ui| ui.label(RichText::new(title).heading().color(theme::BRIGHT));
-        let close = |ui: &mut Ui| ui.add(IconButton::new(Icon::X, "Close").key("Esc").small()).clicked();
-        let is_closed = egui::Sides::new().show(ui, heading, close).1;
-        ui.add_space(6.0);
-        body(ui);
-        is_closed
-    });
+    let shown = egui::Modal::new(egui::Id::unique(title))
+        .frame(frame)
+        .backdrop_color(Color32::from_black_alpha(150))
+        .show(context, |ui| {
+            ui.set_width(width.min(context.content_rect().width() - 70.0));
+            let heading = |ui: &mut Ui| ui.label(RichText::new(title).heading().color(theme::BRIGHT));
+            let close = |ui: &mut Ui| ui.add(IconButton::new(Icon::X, "Close").key("Esc").small()).clicked();
+            let is_closed = egui::Sides::new().show(ui, heading, close).1;
+            ui.add_space(6.0);
+            body(ui);
+            is_closed
+        });
     // A stray click beside it must not throw away a typed note or an export.
     shown.inner || (shown.should_close() && !shown.backdrop_response.clicked())
 }
@@ -149,9 +164,16 @@ pub fn texture(context: &egui::Context, picture: &RgbImage) -> egui::TextureHand
     let (width, height) = picture.dimensions();
     let excess = width.max(height).div_ceil(context.input(|input| input.max_texture_side) as u32);
     if excess > 1 {
-        return texture(context, &image::imageops::thumbnail(picture, (width / excess).max(1), (height / excess).max(1)));
+        return texture(
+            context,
+            &image::imageops::thumbnail(picture, (width / excess).max(1), (height / excess).max(1)),
+        );
     }
-    context.load_texture("picture", egui::ColorImage::from_rgb([width as usize, height as usize], picture), egui::TextureOptions::LINEAR)
+    context.load_texture(
+        "picture",
+        egui::ColorImage::from_rgb([width as usize, height as usize], picture),
+        egui::TextureOptions::LINEAR,
+    )
 }
 
 /// As large as fits, on black.

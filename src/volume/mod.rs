@@ -21,7 +21,7 @@ mod warning;
 
 pub use cache::{Cache, VERSION as CACHE_VERSION};
 pub use grid::Grid;
-pub use importance::{BLOCK, Importance};
+pub use importance::Importance;
 pub use levels::Levels;
 pub use survey::{SourceFile, Stack, Survey};
 pub use warning::Warning;

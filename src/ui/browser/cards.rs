@@ -37,7 +37,9 @@ pub fn show<'a>(ui: &mut Ui, study: &Study, cards: &'a [Card], thumbnails: &mut 
         for card in cards {
             let area = egui::UiBuilder::new().id_salt(card.series.id).sense(Sense::CLICK);
             let frame = theme::bar(8, 8).fill(theme::GROUND).corner_radius(6).stroke((1.0, theme::LINE));
-            let shown = ui.scope_builder(area, |ui| frame.show(ui, |ui| ui.horizontal_top(|ui| body(ui, card, thumbnails)).inner).inner);
+            let shown = ui.scope_builder(area, |ui| {
+                frame.show(ui, |ui| ui.horizontal_top(|ui| body(ui, card, thumbnails)).inner).inner
+            });
             if shown.inner || shown.response.double_clicked() {
                 opened = Some(&card.series);
             }
@@ -53,18 +55,28 @@ fn body(ui: &mut Ui, Card { series, state, thumbnail }: &Card, thumbnails: &mut 
         None => {
             let symbol = if series.is_prepared { Icon::FileText } else { Icon::Hourglass };
             ui.painter().rect_filled(rect, 4, theme::PANEL);
-            ui.painter().text(rect.center(), egui::Align2::CENTER_CENTER, symbol.unicode(), theme::icon_font(26.0), theme::MUTED);
+            ui.painter().text(
+                rect.center(),
+                egui::Align2::CENTER_CENTER,
+                symbol.unicode(),
+                theme::icon_font(26.0),
+                theme::MUTED,
+            );
         }
     }
     let summary = Summary::of(series);
     let column = |ui: &mut Ui| {
         ui.set_width(ui.available_width());
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
-        let title = Some(printable(&series.description)).filter(|title| !title.is_empty()).unwrap_or("(no description)".into());
+        let title =
+            Some(printable(&series.description)).filter(|title| !title.is_empty()).unwrap_or("(no description)".into());
         ui.add(Label::new(RichText::new(title).color(theme::BRIGHT)).truncate());
         let extent = match summary.slices {
             2.. if series.is_prepared => format!("{} slices of {:.2} mm", summary.slices, summary.spacing_mm),
-            _ => counted(series.instances as usize, if summary.pictures > 0 || !series.is_prepared { "image" } else { "object" }),
+            _ => counted(
+                series.instances as usize,
+                if summary.pictures > 0 || !series.is_prepared { "image" } else { "object" },
+            ),
         };
         let number = series.number.map_or(String::new(), |number| format!("No. {number}  ·  "));
         ui.label(muted(format!("{number}{}  ·  {extent}", printable(&series.modality))).small());

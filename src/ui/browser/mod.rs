@@ -40,7 +40,8 @@ pub struct Browser {
 
 impl Default for Browser {
     fn default() -> Self {
-        let query = StudyQuery { text: String::new(), order: StudyOrder::Arrival, descending: true, limit: MOST_STUDIES };
+        let query =
+            StudyQuery { text: String::new(), order: StudyOrder::Arrival, descending: true, limit: MOST_STUDIES };
         Self { query, selected: None, is_opening: false, thumbnails: Default::default() }
     }
 }
@@ -55,10 +56,14 @@ impl Browser {
     }
 
     pub fn show(&mut self, ui: &mut Ui, snapshot: &Snapshot, settings: &Settings) -> Option<Request> {
-        let mut request = egui::Panel::top("search").frame(theme::bar(14, 10)).resizable(false).show(ui, |ui| self.header(ui)).inner;
+        let mut request =
+            egui::Panel::top("search").frame(theme::bar(14, 10)).resizable(false).show(ui, |ui| self.header(ui)).inner;
         let Some(answered) = &snapshot.interest.query else { return request };
         if snapshot.studies.is_empty() && answered.text.trim().is_empty() {
-            return egui::CentralPanel::no_frame().show(ui, |ui| welcome::show(ui, snapshot, settings)).inner.or(request);
+            return egui::CentralPanel::no_frame()
+                .show(ui, |ui| welcome::show(ui, snapshot, settings))
+                .inner
+                .or(request);
         }
         let is_current = snapshot.interest == self.interest();
         if is_current && !snapshot.studies.iter().any(|study| Some(study.id) == self.selected) {
@@ -97,11 +102,15 @@ impl Browser {
             let field = ui.add(field);
             ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("Search"));
             // Typing anywhere searches.
-            if is_free && (shortcut(ui, Key::F) || ui.memory(|memory| memory.focused().is_none())) && !ui.input(|input| input.pointer.any_down()) {
+            if is_free
+                && (shortcut(ui, Key::F) || ui.memory(|memory| memory.focused().is_none()))
+                && !ui.input(|input| input.pointer.any_down())
+            {
                 field.request_focus();
             }
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                let import = ui.add(IconButton::named(Icon::Import, "Import").key("Ctrl+O")).clicked() || shortcut(ui, Key::O);
+                let import =
+                    ui.add(IconButton::named(Icon::Import, "Import").key("Ctrl+O")).clicked() || shortcut(ui, Key::O);
                 let demo = ui.add(IconButton::new(Icon::FlaskConical, "Open the demo phantom")).clicked();
                 import.then_some(Request::Import).or(demo.then_some(Request::Go(Start::Demo)))
             })

@@ -5,7 +5,7 @@ use crate::archive::{Study, StudyOrder};
 use crate::dicom::{display_date, display_name, printable};
 use crate::ui::theme;
 use crate::ui::widgets::muted;
-use eframe::egui::{self, Align2, Color32, FontId, Key, Rect, Sense, Ui, WidgetInfo, WidgetType, vec2};
+use eframe::egui::{self, Align2, Color32, FontId, Key, Rect, Role, Sense, Ui, WidgetInfo, vec2};
 use lucide_icons::Icon;
 
 const ROW_HEIGHT: f32 = 34.0;
@@ -66,7 +66,10 @@ impl Browser {
             for row in rows {
                 match studies.get(row) {
                     Some(study) => self.row(ui, study),
-                    None => drop(ui.add_sized([ui.available_width(), ROW_HEIGHT], egui::Label::new(muted("There are more; search to find them.")))),
+                    None => drop(ui.add_sized(
+                        [ui.available_width(), ROW_HEIGHT],
+                        egui::Label::new(muted("There are more; search to find them.")),
+                    )),
                 }
             }
         });
@@ -78,7 +81,11 @@ impl Browser {
         let pressed = |key| is_free && ui.input(|input| input.key_pressed(key));
         self.is_opening |= pressed(Key::Enter) && is_current;
         let step = isize::from(pressed(Key::ArrowDown)) - isize::from(pressed(Key::ArrowUp));
-        let row = studies.iter().position(|study| Some(study.id) == self.selected).filter(|_| step != 0)?.checked_add_signed(step)?;
+        let row = studies
+            .iter()
+            .position(|study| Some(study.id) == self.selected)
+            .filter(|_| step != 0)?
+            .checked_add_signed(step)?;
         self.select(studies.get(row)?.id);
         Some(row)
     }
@@ -87,18 +94,30 @@ impl Browser {
         let (row, _) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::hover());
         ui.painter().hline(row.x_range(), row.bottom() - 0.5, (1.0, theme::LINE));
         for (cell, (name, order, ..)) in cells(row).zip(COLUMNS) {
-            let response = ui.interact(cell, ui.id().with(name), if order.is_some() { Sense::CLICK } else { Sense::hover() });
-            response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, format!("Sort by {name}")));
+            let response = ui.interact(
+                cell,
+                ui.scope_id().with(name),
+                if order.is_some() { Sense::CLICK } else { Sense::hover() },
+            );
+            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Sort by {name}")));
             let is_sorted = order == Some(self.query.order);
-            let colour = if is_sorted || (response.hovered() && order.is_some()) { theme::BRIGHT } else { theme::MUTED };
+            let colour =
+                if is_sorted || (response.hovered() && order.is_some()) { theme::BRIGHT } else { theme::MUTED };
             let end = paint_text(ui, cell, name.into(), 12.5, colour);
             if is_sorted {
                 let arrow = if self.query.descending { Icon::ChevronDown } else { Icon::ChevronUp };
-                ui.painter().text(egui::pos2(end + 4.0, cell.center().y), Align2::LEFT_CENTER, arrow.unicode(), theme::icon_font(13.0), colour);
+                ui.painter().text(
+                    egui::pos2(end + 4.0, cell.center().y),
+                    Align2::LEFT_CENTER,
+                    arrow.unicode(),
+                    theme::icon_font(13.0),
+                    colour,
+                );
             }
             if let Some(order) = order.filter(|_| response.clicked()) {
                 let newest_first = matches!(order, StudyOrder::Date | StudyOrder::Arrival);
-                (self.query.order, self.query.descending) = (order, if is_sorted { !self.query.descending } else { newest_first });
+                (self.query.order, self.query.descending) =
+                    (order, if is_sorted { !self.query.descending } else { newest_first });
             }
         }
     }
@@ -106,10 +125,10 @@ impl Browser {
     fn row(&mut self, ui: &mut Ui, study: &Study) {
         let (_, row) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
         // Known by its study, so that a click does not pass to whoever moves into its place.
-        let response = ui.interact(row, ui.id().with(study.id), Sense::CLICK);
+        let response = ui.interact(row, ui.scope_id().with(study.id), Sense::CLICK);
         let (patient, is_selected) = (&study.patient, self.selected == Some(study.id));
         let name = display_name(&patient.name);
-        response.widget_info(|| WidgetInfo::selected(WidgetType::SelectableLabel, true, is_selected, format!("Study of {name}")));
+        response.widget_info(|| WidgetInfo::selected(Role::Row, true, is_selected, format!("Study of {name}")));
         if is_selected || response.hovered() {
             ui.painter().rect_filled(row, 0, if is_selected { theme::CHOSEN } else { theme::PANEL });
         }

@@ -19,7 +19,8 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, settings: &Settings) -> Option<Req
         ui.label(RichText::new("No scans yet").size(26.0).color(theme::BRIGHT));
         ui.label("Enter these as a DICOM storage destination on the scanner. Series appear here as they arrive.");
         ui.add_space(6.0);
-        let host = if address.ip().is_unspecified() { "this computer's address".into() } else { address.ip().to_string() };
+        let host =
+            if address.ip().is_unspecified() { "this computer's address".into() } else { address.ip().to_string() };
         theme::bar(16, 12).corner_radius(6).show(ui, |ui| {
             ui.columns(3, |columns| {
                 let facts = [("AE title", ae_title.to_string()), ("Host", host), ("Port", address.port().to_string())];
@@ -30,7 +31,9 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, settings: &Settings) -> Option<Req
             });
         });
         let step = match address.ip().is_loopback() {
-            true => "Only this computer can send for now. To let a scanner in, set bind = \"0.0.0.0\" under [receiver] and list",
+            true => {
+                "Only this computer can send for now. To let a scanner in, set bind = \"0.0.0.0\" under [receiver] and list"
+            }
             false => "Other computers get in only if you list",
         };
         ui.label(muted(format!("{step} the scanner under [peers] in {}.", settings.file.display())));

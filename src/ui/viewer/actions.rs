@@ -77,10 +77,16 @@ impl Viewer {
         }
     }
 
-    pub(super) fn button(&mut self, ui: &mut Ui, action: Action, style: impl for<'a> Fn(Icon, &'a str) -> IconButton<'a>) {
+    pub(super) fn button(
+        &mut self,
+        ui: &mut Ui,
+        action: Action,
+        style: impl for<'a> Fn(Icon, &'a str) -> IconButton<'a>,
+    ) {
         let Some(&(_, symbol, name, shortcut)) = ACTIONS.iter().find(|entry| entry.0 == action) else { return };
         let symbol = if action == Action::Play && self.timeline.is_playing { Icon::Pause } else { symbol };
-        let is_selected = action == Action::Use(self.tools.tool) || (action == Action::Quarter && self.case.plan.slices.layout == Layout::Quartered);
+        let is_selected = action == Action::Use(self.tools.tool)
+            || (action == Action::Quarter && self.case.plan.slices.layout == Layout::Quartered);
         let key = ui.ctx().format_shortcut(&shortcut);
         if ui.add_enabled(self.can(action), style(symbol, name).key(&key).selected(is_selected)).clicked() {
             self.perform(ui.ctx(), action);
@@ -111,7 +117,11 @@ impl Viewer {
             Action::Leave => self.leaving_for = Some(Start::Browser),
             Action::Use(tool) => self.tools.tool = tool,
             Action::Undo | Action::Redo => {
-                if action == Action::Undo { self.history.undo(plan) } else { self.history.redo(plan) }
+                if action == Action::Undo {
+                    self.history.undo(plan)
+                } else {
+                    self.history.redo(plan)
+                }
                 self.tools.abandon_gesture();
                 self.timeline.selected = None;
                 self.stop_moving();
@@ -129,12 +139,15 @@ impl Viewer {
                 plan.scope = plan.scope.with_optic(next);
             }
             Action::Quarter => {
-                plan.slices.layout = if plan.slices.layout == Layout::Large { Layout::Quartered } else { Layout::Large };
+                plan.slices.layout =
+                    if plan.slices.layout == Layout::Large { Layout::Quartered } else { Layout::Large };
                 plan.slices.maximised = None;
             }
             Action::Maximise => self.toggle_maximised(self.hovered_pane.unwrap_or(Pane::Endoscope)),
             Action::AddKeyframe => self.add_keyframe(),
-            Action::DeleteKeyframe => self.timeline.selected.take().into_iter().for_each(|index| plan.flight.remove(index)),
+            Action::DeleteKeyframe => {
+                self.timeline.selected.take().into_iter().for_each(|index| plan.flight.remove(index))
+            }
             Action::Play => self.toggle_playing(),
             Action::ExportFlight => self.begin_capture(Subject::Flight),
             Action::Capture => self.begin_capture(Subject::Still),

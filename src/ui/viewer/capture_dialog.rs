@@ -78,7 +78,10 @@ impl Viewer {
             ui.horizontal(|ui| patient_line(ui, &self.series().study, 420.0));
             ui.add_space(4.0);
             ui.horizontal_top(|ui| {
-                let size = egui::vec2(ui.available_width() - SIDE_WIDTH - 16.0, (context.content_rect().height() - 190.0).min(560.0));
+                let size = egui::vec2(
+                    ui.available_width() - SIDE_WIDTH - 16.0,
+                    (context.content_rect().height() - 190.0).min(560.0),
+                );
                 let (rect, _) = ui.allocate_exact_size(size, egui::Sense::hover());
                 capture.preview.iter().for_each(|preview| paint_fitted(ui, rect, &preview.1));
                 ui.add_space(8.0);
@@ -92,7 +95,8 @@ impl Viewer {
     /// In the shape of what is on screen, so that nothing drawn there is cut off.
     fn order(&self, capture: &CaptureDialog) -> Order {
         let shape = self.sizes[usize::from(capture.content == Content::Endoscope)];
-        let size = (shape * (capture.height as f32 / shape.y).min(MOST_PIXELS as f32 / shape.x) / 2.0).round().as_uvec2() * 2;
+        let size =
+            (shape * (capture.height as f32 / shape.y).min(MOST_PIXELS as f32 / shape.x) / 2.0).round().as_uvec2() * 2;
         let quality = if capture.subject == Subject::Still { Quality::STILL } else { Quality::MOVING };
         Order { content: capture.content, size: size.max(glam::UVec2::splat(64)), quality }
     }
@@ -109,21 +113,39 @@ impl Viewer {
             None => {}
         }
         if is_new || is_final {
-            let quick = Order { size: order.size * PREVIEW_HEIGHT.min(order.size.y) / order.size.y, quality: Quality::MOVING, ..order.clone() };
-            let (case, renderer, wanted) = (self.case.clone(), self.stage.renderer_for(&self.case.plan), if is_final { order.clone() } else { quick });
+            let quick = Order {
+                size: order.size * PREVIEW_HEIGHT.min(order.size.y) / order.size.y,
+                quality: Quality::MOVING,
+                ..order.clone()
+            };
+            let (case, renderer, wanted) = (
+                self.case.clone(),
+                self.stage.renderer_for(&self.case.plan),
+                if is_final { order.clone() } else { quick },
+            );
             capture.order = Some(order);
-            capture.rendering = Some(Task::spawn(context, move |link| Ok((case.photograph(&mut renderer()?, &wanted, &|| link.goes_on())?, is_final))));
+            capture.rendering = Some(Task::spawn(context, move |link| {
+                Ok((case.photograph(&mut renderer()?, &wanted, &|| link.goes_on())?, is_final))
+            }));
         }
-        if let Some((picture, _)) = capture.picture.as_ref().filter(|_| capture.preview.as_ref().is_none_or(|preview| preview.0 != capture.note)) {
-            capture.preview = Some((capture.note.clone(), texture(context, &self.case.captioned(picture, &capture.note))));
+        if let Some((picture, _)) = capture
+            .picture
+            .as_ref()
+            .filter(|_| capture.preview.as_ref().is_none_or(|preview| preview.0 != capture.note))
+        {
+            capture.preview =
+                Some((capture.note.clone(), texture(context, &self.case.captioned(picture, &capture.note))));
         }
     }
 
     fn file_capture(&self, context: &egui::Context, capture: &mut CaptureDialog) {
-        let (Some(target), Some(order), true, None) = (capture.target.clone(), capture.order.clone(), capture.is_confirmed, &capture.filing) else {
+        let (Some(target), Some(order), true, None) =
+            (capture.target.clone(), capture.order.clone(), capture.is_confirmed, &capture.filing)
+        else {
             return;
         };
-        let filing = Filing { case: self.case.clone(), note: capture.note.clone(), series: self.capture_series.clone(), target };
+        let filing =
+            Filing { case: self.case.clone(), note: capture.note.clone(), series: self.capture_series.clone(), target };
         capture.filing = match (capture.subject, &capture.picture) {
             (Subject::Flight, _) => {
                 let renderer = self.stage.renderer_for(&self.case.plan);
@@ -143,27 +165,49 @@ impl CaptureDialog {
         ui.set_width(SIDE_WIDTH);
         ui.add_enabled_ui(!self.is_confirmed, |ui| {
             let label = ui.label(muted("Note"));
-            let field = egui::TextEdit::multiline(&mut self.note).char_limit(LONGEST_NOTE).desired_rows(3).desired_width(f32::INFINITY).return_key(None);
+            let field = egui::TextEdit::multiline(&mut self.note)
+                .char_limit(LONGEST_NOTE)
+                .desired_rows(3)
+                .desired_width(f32::INFINITY)
+                .return_key(None);
             let field = ui.add(field.hint_text("Burned into the caption")).labelled_by(label.id);
-            if ui.is_enabled() && ui.memory(|memory| memory.focused().is_none()) && !ui.input(|input| input.pointer.any_down()) {
+            if ui.is_enabled()
+                && ui.memory(|memory| memory.focused().is_none())
+                && !ui.input(|input| input.pointer.any_down())
+            {
                 field.request_focus();
             }
-            segmented(ui, &mut self.content, &[(Content::Endoscope, "Endoscopic view"), (Content::Layout, "Whole layout")]);
+            segmented(
+                ui,
+                &mut self.content,
+                &[(Content::Endoscope, "Endoscopic view"), (Content::Layout, "Whole layout")],
+            );
             let heights = match self.subject {
                 Subject::Still => [(720, "720"), (1080, "1080"), (1440, "1440"), (2160, "2160")],
                 Subject::Flight => [(360, "360"), (480, "480"), (720, "720"), (1080, "1080")],
             };
-            row(ui, "Pixels high", |ui, _| drop(segmented(ui, &mut self.height, &heights)));
+            row(ui, "Pixels high", |ui, _| _ = segmented(ui, &mut self.height, &heights));
             ui.add_space(6.0);
             self.destinations(ui, settings);
         });
         ui.add_space(8.0);
         if self.is_confirmed {
-            ui.horizontal(|ui| (ui.spinner(), ui.label(if self.subject == Subject::Still { "Finishing the picture…" } else { "Rendering the flight…" })));
+            ui.horizontal(|ui| {
+                (
+                    ui.spinner(),
+                    ui.label(if self.subject == Subject::Still {
+                        "Finishing the picture…"
+                    } else {
+                        "Rendering the flight…"
+                    }),
+                )
+            });
             if let Some(filing) = self.filing.as_ref().filter(|_| self.subject == Subject::Flight) {
                 progress_bar(ui, filing.fraction());
             }
-            if (self.filing.is_none() || self.subject == Subject::Flight) && ui.add(IconButton::named(Icon::X, "Cancel")).clicked() {
+            if (self.filing.is_none() || self.subject == Subject::Flight)
+                && ui.add(IconButton::named(Icon::X, "Cancel")).clicked()
+            {
                 (self.is_confirmed, self.filing) = (false, None);
             }
             return;
@@ -174,7 +218,9 @@ impl CaptureDialog {
             Some(Target::File(_)) => (Icon::Save, "Save"),
             _ => (Icon::Archive, "File it"),
         };
-        if ui.add(IconButton::primary(symbol, name).key("Enter")).clicked() || ui.input(|input| input.key_pressed(egui::Key::Enter)) {
+        if ui.add(IconButton::primary(symbol, name).key("Enter")).clicked()
+            || ui.input(|input| input.key_pressed(egui::Key::Enter))
+        {
             // Rendering starts over if that is what failed.
             self.order.take_if(|_| self.failure.is_some());
             (self.is_confirmed, self.failure) = (true, None);
@@ -198,7 +244,10 @@ impl CaptureDialog {
         for &ending in endings {
             let is_chosen = matches!(target, Target::File(path) if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)));
             if ui.radio(is_chosen, format!("A file ({})", ending.to_uppercase())).clicked() {
-                *target = Target::File(if let Target::File(path) = target { path.clone() } else { suggested_path() }.with_extension(ending));
+                *target = Target::File(
+                    if let Target::File(path) = target { path.clone() } else { suggested_path() }
+                        .with_extension(ending),
+                );
             }
         }
         let Target::File(path) = target else {
@@ -216,7 +265,8 @@ impl CaptureDialog {
             }
             if ui.add(IconButton::new(Icon::FolderOpen, "Choose a place").small()).clicked() {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                self.choosing = Some(Task::spawn(ui.ctx(), move |_| Ok(rfd::FileDialog::new().set_file_name(name).save_file())));
+                self.choosing =
+                    Some(Task::spawn(ui.ctx(), move |_| Ok(rfd::FileDialog::new().set_file_name(name).save_file())));
             }
         });
         ui.label(muted("The caption names the patient.").small());
@@ -226,6 +276,8 @@ impl CaptureDialog {
 /// The name tells nothing of the patient.
 fn suggested_path() -> PathBuf {
     let folders = directories::UserDirs::new();
-    let folder = folders.as_ref().map(|folders| folders.picture_dir().filter(|folder| folder.is_dir()).unwrap_or(folders.home_dir()).to_owned());
+    let folder = folders
+        .as_ref()
+        .map(|folders| folders.picture_dir().filter(|folder| folder.is_dir()).unwrap_or(folders.home_dir()).to_owned());
     folder.unwrap_or_default().join(chrono::Local::now().format("ostium-%Y%m%d-%H%M%S").to_string())
 }

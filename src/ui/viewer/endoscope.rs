@@ -22,7 +22,15 @@ impl Viewer {
         let easel = Easel::Wall { air: self.stage.air(&self.case.plan), lens, view_distance_mm };
         let mut overlay = self.tools.work(ui, response, &easel, &mut self.case.plan.drawings);
         let plan = &self.case.plan;
-        overlay.splice(..0, [drawing_marks(&plan.drawings, &easel), orientation_marks(&lens, &plan.scope), notice_marks(&plan.appearance, size)].concat());
+        overlay.splice(
+            ..0,
+            [
+                drawing_marks(&plan.drawings, &easel),
+                orientation_marks(&lens, &plan.scope),
+                notice_marks(&plan.appearance, size),
+            ]
+            .concat(),
+        );
 
         let wish = (marks::pixels(ui, rect), self.capture.is_none());
         if let Some(texture) = self.picture.update(ui.ctx(), &mut self.stage, plan, wish) {
@@ -30,7 +38,9 @@ impl Viewer {
         }
         marks::paint(ui, rect, overlay);
         if self.stage.is_cleaning() {
-            egui::Spinner::new().color(theme::WARNING).paint_at(ui, egui::Rect::from_min_size(rect.min + egui::vec2(10.0, 10.0), egui::Vec2::splat(18.0)));
+            egui::Spinner::new()
+                .color(theme::WARNING)
+                .paint_at(ui, egui::Rect::from_min_size(rect.min + egui::vec2(10.0, 10.0), egui::Vec2::splat(18.0)));
         }
     }
 
@@ -41,7 +51,8 @@ impl Viewer {
         if response.drag_started() {
             self.pilot.pivot = self.stage.surroundings.is_outside().then(|| self.case.volume.grid().centre());
         }
-        if response.dragged_by(PointerButton::Secondary) || (is_steering && response.dragged_by(PointerButton::Primary)) {
+        if response.dragged_by(PointerButton::Secondary) || (is_steering && response.dragged_by(PointerButton::Primary))
+        {
             self.stop_moving();
             self.fly_to(match self.pilot.pivot {
                 Some(pivot) => camera.orbited(pivot, 2.0 * RADIANS_PER_POINT * drag),
@@ -54,7 +65,10 @@ impl Viewer {
             self.stop_moving();
             self.push(SECONDS_PER_POINT * vec3(-pan.x, pan.y, wheel));
         }
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| is_steering && (response.double_clicked() || response.triple_clicked())) {
+        if let Some(pointer) = response
+            .interact_pointer_pos()
+            .filter(|_| is_steering && (response.double_clicked() || response.triple_clicked()))
+        {
             let (lens, air) = (self.case.plan.lens(size), self.stage.air(&self.case.plan));
             let ray = lens.ray(marks::within(response.rect, pointer));
             let glide = Glide::along(air, camera, lens.view.forward(), ray, self.stage.surroundings.view_distance_mm);

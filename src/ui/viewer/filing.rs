@@ -41,7 +41,9 @@ impl Filing {
         let picture = self.case.captioned(picture, &self.note);
         match self.target {
             Target::File(path) => {
-                picture.save_with_format(&path, image::ImageFormat::Png).with_context(|| format!("cannot write {}", path.display()))?;
+                picture
+                    .save_with_format(&path, image::ImageFormat::Png)
+                    .with_context(|| format!("cannot write {}", path.display()))?;
                 Ok(Filed::File(path))
             }
             Target::Record(_) => self.record(Frames::one(&picture)?),

@@ -58,7 +58,10 @@ impl Gamepad {
         let (state, context) = (Arc::<Mutex<State>>::default(), context.clone());
         let shared = Arc::downgrade(&state);
         std::thread::spawn(move || {
-            let Ok(mut gamepads) = gilrs::Gilrs::new().inspect_err(|error| tracing::debug!("no gamepads: {error}")) else { return };
+            let Ok(mut gamepads) = gilrs::Gilrs::new().inspect_err(|error| tracing::debug!("no gamepads: {error}"))
+            else {
+                return;
+            };
             while shared.strong_count() > 0 {
                 let event = gamepads.next_event_blocking(Some(Duration::from_secs(1)));
                 let Some((event, state)) = event.zip(shared.upgrade()) else { continue };

@@ -19,7 +19,9 @@ impl Viewer {
             ui.add_space(8.0);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 ui.shrink_clip_rect(ui.max_rect());
-                let is_outdated = |card: &&crate::ui::watcher::Card| card.series.id == self.series().id && card.series.revision > self.series().revision;
+                let is_outdated = |card: &&crate::ui::watcher::Card| {
+                    card.series.id == self.series().id && card.series.revision > self.series().revision
+                };
                 if let Some(card) = surround.watcher.snapshot.cards.iter().find(is_outdated)
                     && ui.add(IconButton::primary(Icon::RefreshCw, "More images arrived: reload")).clicked()
                 {
@@ -76,7 +78,8 @@ impl Viewer {
             Some(_) => (Icon::Minimize2, "Restore the layout".into()),
             None => (Icon::Maximize2, format!("Maximise {name}")),
         };
-        let place = egui::Rect::from_min_size(ui.max_rect().right_top() + egui::vec2(-26.0, 4.0), egui::Vec2::splat(22.0));
+        let place =
+            egui::Rect::from_min_size(ui.max_rect().right_top() + egui::vec2(-26.0, 4.0), egui::Vec2::splat(22.0));
         ui.painter().rect_filled(place, 5, theme::GROUND.gamma_multiply(0.7));
         if ui.place(place, IconButton::new(symbol, &name).key("F").small()).clicked() {
             self.toggle_maximised(pane);

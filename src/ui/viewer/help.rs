@@ -54,7 +54,11 @@ pub fn show(context: &egui::Context) -> bool {
             list(&mut columns[0], "Flying", FLYING);
             list(&mut columns[1], "In a slice", SLICES);
             list(&mut columns[1], "Gamepad", GAMEPAD);
-            list(&mut columns[2], "Tools and actions", ACTIONS.map(|(_, _, name, shortcut)| (context.format_shortcut(&shortcut), name)));
+            list(
+                &mut columns[2],
+                "Tools and actions",
+                ACTIONS.map(|(_, _, name, shortcut)| (context.format_shortcut(&shortcut), name)),
+            );
         });
     })
 }

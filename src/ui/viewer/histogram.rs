@@ -10,15 +10,18 @@ const WALL: Color32 = Color32::from_rgb(228, 132, 122);
 
 pub fn show(ui: &mut Ui, levels: &Levels, tissue: &mut Tissue) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 74.0), Sense::CLICK | Sense::DRAG);
-    response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Other, true, "Histogram"));
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Canvas, true, "Histogram"));
     let (plot, [low, high]) = (rect.shrink2(vec2(6.0, 0.0)), levels.range);
     let x_of = |value: f32| egui::remap_clamp(value, low..=high, plot.x_range());
 
     if let Some(pointer) = response.interact_pointer_pos() {
         // The wall's handle is on top and the band's at the bottom, so both can be had when they coincide.
         let grabbed = ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
-        let is_nearer = |a: egui::Pos2, b: egui::Pos2| ((grabbed - a) * vec2(1.0, 0.1)).length() < ((grabbed - b) * vec2(1.0, 0.1)).length();
-        let is_band = is_nearer(pos2(x_of(tissue.secretion_from()), rect.bottom()), pos2(x_of(tissue.wall), rect.top()));
+        let is_nearer = |a: egui::Pos2, b: egui::Pos2| {
+            ((grabbed - a) * vec2(1.0, 0.1)).length() < ((grabbed - b) * vec2(1.0, 0.1)).length()
+        };
+        let is_band =
+            is_nearer(pos2(x_of(tissue.secretion_from()), rect.bottom()), pos2(x_of(tissue.wall), rect.top()));
         let is_band = ui.data_mut(|data| *data.get_temp_mut_or(response.id, is_band));
         let value = egui::remap_clamp(pointer.x, plot.x_range(), low..=high).round();
         if is_band { tissue.secretion_width = (tissue.wall - value).max(0.0) } else { tissue.wall = value }
@@ -37,8 +40,15 @@ pub fn show(ui: &mut Ui, levels: &Levels, tissue: &mut Tissue) {
     let (mut bars, width) = (egui::Mesh::default(), plot.width() / heights.len() as f32);
     for (bin, height) in heights.iter().enumerate() {
         let (left, share) = (plot.left() + bin as f32 * width, ((height - least) / (most - least)).max(0.0));
-        let colour = if left >= wall { WALL } else if left >= band { SECRETION } else { theme::MUTED };
-        let bar = Rect::from_x_y_ranges(left..=left + width, rect.bottom() - share * (rect.height() - 8.0)..=rect.bottom());
+        let colour = if left >= wall {
+            WALL
+        } else if left >= band {
+            SECRETION
+        } else {
+            theme::MUTED
+        };
+        let bar =
+            Rect::from_x_y_ranges(left..=left + width, rect.bottom() - share * (rect.height() - 8.0)..=rect.bottom());
         bars.add_colored_rect(bar, colour.gamma_multiply(0.6));
     }
     painter.add(bars);

@@ -17,7 +17,10 @@ pub fn within(view: Rect, position: Pos2) -> Vec2 {
 }
 
 pub fn pixels(ui: &Ui, view: Rect) -> UVec2 {
-    (vector(view.size()) * ui.pixels_per_point()).round().as_uvec2().clamp(UVec2::ONE, UVec2::splat(u32::from(u16::MAX)))
+    (vector(view.size()) * ui.pixels_per_point())
+        .round()
+        .as_uvec2()
+        .clamp(UVec2::ONE, UVec2::splat(u32::from(u16::MAX)))
 }
 
 fn colour32([red, green, blue, opacity]: Colour) -> Color32 {
@@ -43,13 +46,26 @@ pub fn paint(ui: &Ui, view: Rect, marks: Vec<Mark>) {
                 painter.circle_filled(position(view, centre), radius, colour32(colour));
             }
             Mark::Text { at, align, text, size: height, colour, has_plate } => {
-                let galley = painter.layout(text, FontId::proportional(height), colour32(colour), size.x - 2.0 * Mark::PLATE_MARGIN.x);
+                let galley = painter.layout(
+                    text,
+                    FontId::proportional(height),
+                    colour32(colour),
+                    size.x - 2.0 * Mark::PLATE_MARGIN.x,
+                );
                 let corner = position(view, Mark::text_corner(at, align, vector(galley.size()), has_plate, size));
                 if has_plate {
                     let margin = egui::vec2(Mark::PLATE_MARGIN.x, Mark::PLATE_MARGIN.y);
-                    painter.rect_filled(Rect::from_min_size(corner, galley.size()).expand2(margin), 3, colour32(Mark::PLATE_COLOUR));
+                    painter.rect_filled(
+                        Rect::from_min_size(corner, galley.size()).expand2(margin),
+                        3,
+                        colour32(Mark::PLATE_COLOUR),
+                    );
                 } else {
-                    painter.galley_with_override_text_color(corner + egui::vec2(1.0, 1.0), galley.clone(), Color32::BLACK);
+                    painter.galley_with_override_text_color(
+                        corner + egui::vec2(1.0, 1.0),
+                        galley.clone(),
+                        Color32::BLACK,
+                    );
                 }
                 painter.galley(corner, galley, Color32::WHITE);
             }

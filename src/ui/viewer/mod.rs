@@ -138,7 +138,11 @@ impl Viewer {
         }
         egui::Panel::top("patient").frame(theme::bar(8, 5)).resizable(false).show(ui, |ui| self.header(ui, &surround));
         egui::Panel::top("tools").frame(theme::bar(8, 4)).resizable(false).show(ui, |ui| self.toolbar(ui));
-        egui::Panel::right("controls").exact_size(292.0).resizable(false).frame(theme::bar(0, 0)).show(ui, |ui| self.panel(ui, surround.watcher));
+        egui::Panel::right("controls")
+            .exact_size(292.0)
+            .resizable(false)
+            .frame(theme::bar(0, 0))
+            .show(ui, |ui| self.panel(ui, surround.watcher));
         egui::Panel::bottom("timeline").frame(theme::bar(8, 5)).resizable(false).show(ui, |ui| self.timeline(ui));
         self.steer(context, has_keyboard, is_covered);
         if let Some(failure) = self.stage.update(context, &mut self.case.plan) {
@@ -158,12 +162,12 @@ impl Viewer {
             let rect = egui::Rect::from_min_size(marks::position(whole, corner), egui::vec2(size.x, size.y));
             let ui = &mut ui.new_child(egui::UiBuilder::new().id_salt(pane).max_rect(rect));
             ui.set_clip_rect(rect);
-            let response = ui.interact(rect, ui.id().with("view"), egui::Sense::CLICK | egui::Sense::DRAG);
+            let response = ui.interact(rect, ui.scope_id().with("view"), egui::Sense::CLICK | egui::Sense::DRAG);
             let name = match pane {
                 Pane::Endoscope => "Endoscopic",
                 Pane::Slice(axis) => axis.name(),
             };
-            response.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Image, true, format!("{name} view")));
+            response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, format!("{name} view")));
             match pane {
                 Pane::Endoscope => self.endoscope(ui, &response),
                 Pane::Slice(axis) => self.slice(ui, &response, axis),
@@ -181,7 +185,8 @@ impl Viewer {
             self.saver.save(&self.case.plan);
             context.request_repaint();
         }
-        let (left, is_released) = (self.seen.1 + SETTLING_SECONDS - now, context.input(|input| input.pointer.any_released()));
+        let (left, is_released) =
+            (self.seen.1 + SETTLING_SECONDS - now, context.input(|input| input.pointer.any_released()));
         if !is_dragging && (left <= 0.0 || is_released || self.has_jumped) {
             self.history.record(&self.case.plan, std::mem::take(&mut self.has_jumped));
         } else if left > 0.0 {

@@ -18,10 +18,17 @@ const VALUE_WIDTH: f32 = 58.0;
 fn section(ui: &mut Ui, title: &str, is_open: bool, forced: Option<bool>, body: impl FnOnce(&mut Ui)) {
     egui::Frame::new().inner_margin(egui::Margin::symmetric(12, 5)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 5.0;
-        let header = egui::CollapsingHeader::new(RichText::new(title).color(theme::BRIGHT)).default_open(is_open).open(forced);
+        let header =
+            egui::CollapsingHeader::new(RichText::new(title).color(theme::BRIGHT)).default_open(is_open).open(forced);
         let chevron = |ui: &mut Ui, openness: f32, response: &egui::Response| {
             let symbol = if openness > 0.5 { Icon::ChevronDown } else { Icon::ChevronRight };
-            ui.painter().text(response.rect.center(), egui::Align2::CENTER_CENTER, symbol.unicode(), theme::icon_font(14.0), theme::MUTED);
+            ui.painter().text(
+                response.rect.center(),
+                egui::Align2::CENTER_CENTER,
+                symbol.unicode(),
+                theme::icon_font(14.0),
+                theme::MUTED,
+            );
         };
         header.icon(chevron).show_unindented(ui, body);
     });
@@ -41,10 +48,16 @@ pub fn slider(ui: &mut Ui, label: &str, value: &mut f32, range: RangeInclusive<f
     let span = range.end() - range.start();
     row(ui, label, |ui, label| {
         ui.spacing_mut().slider_width = ui.available_width() - VALUE_WIDTH - ui.spacing().item_spacing.x;
-        ui.add(egui::Slider::new(value, range.clone()).show_value(false).clamping(egui::SliderClamping::Edits)).labelled_by(label);
-        let field = egui::DragValue::new(value).range(range).clamp_existing_to_range(false).speed(span / 300.0).suffix(suffix);
+        ui.add(egui::Slider::new(value, range.clone()).show_value(false).clamping(egui::SliderClamping::Edits))
+            .labelled_by(label);
+        let field =
+            egui::DragValue::new(value).range(range).clamp_existing_to_range(false).speed(span / 300.0).suffix(suffix);
         ui.spacing_mut().button_padding.x = 2.0;
-        ui.add_sized([VALUE_WIDTH, 22.0], field.fixed_decimals(if span > 10.0 { 0 } else { 2 }).update_while_editing(false)).labelled_by(label);
+        ui.add_sized(
+            [VALUE_WIDTH, 22.0],
+            field.fixed_decimals(if span > 10.0 { 0 } else { 2 }).update_while_editing(false),
+        )
+        .labelled_by(label);
     });
 }
 
@@ -59,9 +72,21 @@ pub fn share_slider(ui: &mut Ui, label: &str, share: &mut f32, least: f32) {
 /// A voxel value, dragged or typed in the scanner's units.
 pub fn value_field(ui: &mut Ui, label: &str, voxel_value: &mut f32, least: f32, (unit, is_ct): (f32, bool)) {
     let mut value = *voxel_value * unit;
-    let typed = |text: &str| text.replace('−', "-").replace(',', ".").trim_end_matches(['H', 'U', 'h', 'u', ' ']).trim().parse().ok().filter(|value: &f64| value.is_finite());
-    let field = egui::DragValue::new(&mut value).range(least * unit..=32_767.0 * unit).speed(2.0 * unit).update_while_editing(false);
-    let field = field.custom_parser(typed).suffix(if is_ct { " HU" } else { "" }).max_decimals(if unit < 1.0 { 4 } else { 0 });
+    let typed = |text: &str| {
+        text.replace('−', "-")
+            .replace(',', ".")
+            .trim_end_matches(['H', 'U', 'h', 'u', ' '])
+            .trim()
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite())
+    };
+    let field = egui::DragValue::new(&mut value)
+        .range(least * unit..=32_767.0 * unit)
+        .speed(2.0 * unit)
+        .update_while_editing(false);
+    let field =
+        field.custom_parser(typed).suffix(if is_ct { " HU" } else { "" }).max_decimals(if unit < 1.0 { 4 } else { 0 });
     let label = ui.label(muted(label));
     if ui.add_sized([72.0, 22.0], field).labelled_by(label.id).changed() {
         *voxel_value = value / unit;
@@ -77,7 +102,7 @@ impl Viewer {
         ui.spacing_mut().item_spacing.y = 0.0;
         // The drawing controls unfold when a drawing tool is taken up, and fold when it is put down.
         let is_drawing = self.tools.tool != Tool::Steer;
-        let was_drawing = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(ui.id(), false), is_drawing));
+        let was_drawing = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(ui.scope_id(), false), is_drawing));
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             section(ui, "Wall and secretion", true, None, |ui| self.tissue(ui));
             section(ui, "Scope and look", true, None, |ui| self.scope(ui));
@@ -118,7 +143,11 @@ impl Viewer {
             slider(ui, "Rotation", &mut plan.scope.rotation_deg, 0.0..=360.0, "°");
         }
         slider(ui, "Field of view", &mut plan.scope.field_deg, 30.0..=140.0, "°");
-        segmented(ui, &mut plan.appearance.look, &[(Look::Realistic, "Realistic"), (Look::Illustrative, "Illustrative"), (Look::Bone, "Ivory")]);
+        segmented(
+            ui,
+            &mut plan.appearance.look,
+            &[(Look::Realistic, "Realistic"), (Look::Illustrative, "Illustrative"), (Look::Bone, "Ivory")],
+        );
     }
 
     fn bookmarks(&mut self, ui: &mut Ui) {

@@ -56,7 +56,13 @@ impl Picture {
     }
 
     /// With `may_refine` off, the device is left to other work.
-    pub fn update(&mut self, context: &egui::Context, stage: &mut Stage, plan: &Plan, (size, may_refine): (UVec2, bool)) -> Option<egui::TextureId> {
+    pub fn update(
+        &mut self,
+        context: &egui::Context,
+        stage: &mut Stage,
+        plan: &Plan,
+        (size, may_refine): (UVec2, bool),
+    ) -> Option<egui::TextureId> {
         let (now, surroundings) = (context.input(|input| input.time), stage.surroundings);
         let shot = |size, quality| Shot::new(plan, surroundings, size, quality);
         let wanted = Some((shot(size, Quality::STILL), stage.revision));
@@ -70,7 +76,11 @@ impl Picture {
             if coarse != size {
                 self.restart(renderer, SHARP, shot(size, Quality::MOVING));
             }
-        } else if !self.is_refined() && may_refine && now - self.changed_at >= REST_SECONDS && plan.drawings == self.painted {
+        } else if !self.is_refined()
+            && may_refine
+            && now - self.changed_at >= REST_SECONDS
+            && plan.drawings == self.painted
+        {
             self.cast(renderer, &plan.drawings, (self.rays_per_second[self.drawing] * REFINING_SECONDS) as u32);
             if let Some(canvas) = &self.canvases[self.drawing] {
                 self.shown = if canvas.has_picture() { self.drawing } else { self.shown };
@@ -118,7 +128,11 @@ impl Picture {
         let view = self.canvases[self.shown].as_ref()?.picture.clone();
         if self.texture.as_ref().is_none_or(|texture| texture.0 != view) {
             self.free_texture();
-            let id = self.screen.renderer.write().register_native_texture(&self.screen.device, &view, wgpu::FilterMode::Linear);
+            let id = self.screen.renderer.write().register_native_texture(
+                &self.screen.device,
+                &view,
+                wgpu::FilterMode::Linear,
+            );
             self.texture = Some((view, id));
         }
         self.texture.as_ref().map(|texture| texture.1)

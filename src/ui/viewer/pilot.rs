@@ -56,7 +56,8 @@ impl Controls {
         let held = |key| f32::from(!input.modifiers.command && (input.key_down(key) || input.key_pressed(key)));
         let axis = |less, more| held(more) - held(less);
         Self {
-            push: vec3(axis(Key::A, Key::D), axis(Key::Q, Key::E), axis(Key::S, Key::W)) * if input.modifiers.shift { HURRY } else { 1.0 },
+            push: vec3(axis(Key::A, Key::D), axis(Key::Q, Key::E), axis(Key::S, Key::W))
+                * if input.modifiers.shift { HURRY } else { 1.0 },
             turn: vec2(axis(Key::ArrowLeft, Key::ArrowRight), axis(Key::ArrowUp, Key::ArrowDown)),
             roll: axis(Key::Comma, Key::Period),
             rotate_scope: axis(Key::U, Key::I),
@@ -97,7 +98,9 @@ impl Viewer {
             let plan = &mut self.case.plan;
             let turn = RADIANS_PER_SECOND * seconds;
             plan.camera = plan.camera.turned(controls.turn * turn).rolled(controls.roll * turn);
-            plan.scope.rotation_deg = (plan.scope.rotation_deg + controls.rotate_scope * SCOPE_DEGREES_PER_SECOND * seconds).rem_euclid(360.0);
+            plan.scope.rotation_deg = (plan.scope.rotation_deg
+                + controls.rotate_scope * SCOPE_DEGREES_PER_SECOND * seconds)
+                .rem_euclid(360.0);
             self.push(controls.push * seconds);
             context.request_repaint();
         }
@@ -111,9 +114,13 @@ impl Viewer {
 
     /// Right, up and forward, in seconds of flight. The pace suits the size of the cavity.
     pub(super) fn push(&mut self, seconds: Vec3) {
-        let mm_per_second = (0.18 * self.stage.surroundings.view_distance_mm).clamp(6.0, 120.0) * self.pilot.handling.flight_speed;
+        let mm_per_second =
+            (0.18 * self.stage.surroundings.view_distance_mm).clamp(6.0, 120.0) * self.pilot.handling.flight_speed;
         let camera = self.case.plan.camera;
-        self.fly_to(Camera { eye: camera.eye + camera.rotation * (seconds * vec3(1.0, 1.0, -1.0) * mm_per_second), ..camera });
+        self.fly_to(Camera {
+            eye: camera.eye + camera.rotation * (seconds * vec3(1.0, 1.0, -1.0) * mm_per_second),
+            ..camera
+        });
     }
 
     /// Gets as near as the walls allow.

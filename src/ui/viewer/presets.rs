@@ -11,7 +11,11 @@ use lucide_icons::Icon;
 
 /// One that cannot be read stays in the archive untouched.
 pub fn load(archive: &Archive) -> Result<Vec<(String, Preset)>, ArchiveError> {
-    Ok(archive.presets()?.into_iter().filter_map(|(name, json)| Some((name, serde_json::from_str(&json).ok()?))).collect())
+    Ok(archive
+        .presets()?
+        .into_iter()
+        .filter_map(|(name, json)| Some((name, serde_json::from_str(&json).ok()?)))
+        .collect())
 }
 
 pub struct Presets {
@@ -48,11 +52,18 @@ impl Presets {
             !is_deleted
         });
         ui.horizontal(|ui| {
-            let field = egui::TextEdit::singleline(&mut self.new_name).hint_text("Save these settings as…").char_limit(40);
+            let field =
+                egui::TextEdit::singleline(&mut self.new_name).hint_text("Save these settings as…").char_limit(40);
             let field = ui.add_sized([ui.available_width() - 30.0, 22.0], field);
             ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("Preset name"));
-            let (name, is_entered) = (printable(&self.new_name).trim().to_owned(), field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)));
-            if (ui.add_enabled(!name.is_empty(), IconButton::new(Icon::Save, "Save preset").small()).clicked() || is_entered) && !name.is_empty() {
+            let (name, is_entered) = (
+                printable(&self.new_name).trim().to_owned(),
+                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)),
+            );
+            if (ui.add_enabled(!name.is_empty(), IconButton::new(Icon::Save, "Save preset").small()).clicked()
+                || is_entered)
+                && !name.is_empty()
+            {
                 let preset = Preset::of(&case.plan);
                 self.own.retain(|own| own.0 != name);
                 self.own.push((name.clone(), preset));

@@ -28,7 +28,9 @@ impl Viewer {
         let view = self.case.plan.slices.views[axis as usize];
         let tool_marks = self.tools.work(ui, response, &Easel::Slice { view, size }, &mut self.case.plan.drawings);
         paint_texture(ui, rect, self.slice_texture(ui, rect, axis));
-        let value = response.hover_pos().and_then(|pointer| self.case.volume.at(view.point_at(marks::within(rect, pointer), size)));
+        let value = response
+            .hover_pos()
+            .and_then(|pointer| self.case.volume.at(view.point_at(marks::within(rect, pointer), size)));
         let window = self.case.plan.slices.window;
         let reading = match response.dragged_by(PointerButton::Secondary) {
             true => Some(format!("W {}  L {}", self.case.value_text(window.width), self.case.value_text(window.level))),
@@ -37,8 +39,13 @@ impl Viewer {
         if let Some(reading) = &reading {
             ui.ctx().accesskit_node_builder(response.id, |node| node.set_value(reading.as_str()));
         }
-        let reading = reading.map(|text| Mark::plate(vec2(8.0, size.y - 6.0), vec2(0.0, 1.0), text, 12.0, theme::BRIGHT.to_array()));
-        marks::paint(ui, rect, [slice_marks(&self.case.plan, axis, size), tool_marks, Vec::from_iter(reading)].concat());
+        let reading = reading
+            .map(|text| Mark::plate(vec2(8.0, size.y - 6.0), vec2(0.0, 1.0), text, 12.0, theme::BRIGHT.to_array()));
+        marks::paint(
+            ui,
+            rect,
+            [slice_marks(&self.case.plan, axis, size), tool_marks, Vec::from_iter(reading)].concat(),
+        );
     }
 
     fn slice_texture(&mut self, ui: &Ui, rect: egui::Rect, axis: Axis) -> egui::TextureId {
@@ -47,11 +54,18 @@ impl Viewer {
         let (shot, slot) = (SliceShot::new(&self.case.plan, axis, pixels), &mut self.slices.shown[axis as usize]);
         let draw = |shot: SliceShot| texture(ui.ctx(), &shot.picture(&self.case.volume));
         let (_, is_full, _, handle) = slot.insert(match slot.clone() {
-            Some((old, false, since, _)) if old == shot && now - since >= REST_SECONDS => (shot, true, since, draw(shot)),
+            Some((old, false, since, _)) if old == shot && now - since >= REST_SECONDS => {
+                (shot, true, since, draw(shot))
+            }
             Some(kept) if kept.0 == shot => kept,
             Some((_, _, since, _)) if now - since < 2.0 * REST_SECONDS => {
                 let scale = (MOST_MOVING_PIXELS / pixels.as_vec2().element_product()).sqrt().clamp(0.5, 1.0);
-                (shot, false, now, draw(SliceShot::new(&self.case.plan, axis, (pixels.as_vec2() * scale).round().as_uvec2())))
+                (
+                    shot,
+                    false,
+                    now,
+                    draw(SliceShot::new(&self.case.plan, axis, (pixels.as_vec2() * scale).round().as_uvec2())),
+                )
             }
             _ => (shot, true, now, draw(shot)),
         });
@@ -63,7 +77,8 @@ impl Viewer {
 
     /// Scrolling, zooming, panning, and window and level.
     fn adjust_slice(&mut self, ui: &Ui, response: &Response, axis: Axis, size: Vec2) {
-        let (slices, grid, drag) = (&mut self.case.plan.slices, self.case.volume.grid(), marks::vector(response.drag_delta()));
+        let (slices, grid, drag) =
+            (&mut self.case.plan.slices, self.case.volume.grid(), marks::vector(response.drag_delta()));
         let view = &mut slices.views[axis as usize];
         if let Some(pointer) = response.hover_pos() {
             let zoom = ui.input(|input| input.zoom_delta());

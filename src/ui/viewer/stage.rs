@@ -26,10 +26,21 @@ impl Stage {
         let surroundings = Surroundings::of(plan, &case.volume);
         // Compiles the shaders here, where it does not hold the window up.
         for quality in [Quality::MOVING, Quality::STILL] {
-            whole.finish(&mut Canvas::new(gpu, Shot::new(plan, surroundings, glam::UVec2::splat(4), quality)), &plan.drawings, &|| true)?;
+            whole.finish(
+                &mut Canvas::new(gpu, Shot::new(plan, surroundings, glam::UVec2::splat(4), quality)),
+                &plan.drawings,
+                &|| true,
+            )?;
         }
         let cleaned = plan.appearance.removes_specks.then(|| whole.without_specks(plan.tissue.wall)).transpose()?;
-        Ok(Self { whole, cleaned: cleaned.map(|cleaned| (plan.tissue.wall, cleaned)), cleaning: None, revision: 0, surroundings, goal: None })
+        Ok(Self {
+            whole,
+            cleaned: cleaned.map(|cleaned| (plan.tissue.wall, cleaned)),
+            cleaning: None,
+            revision: 0,
+            surroundings,
+            goal: None,
+        })
     }
 
     pub fn renderer(&mut self) -> &mut Renderer {

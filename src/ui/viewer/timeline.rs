@@ -5,7 +5,7 @@ use super::actions::Action;
 use crate::plan::Flight;
 use crate::ui::theme;
 use crate::ui::widgets::{IconButton, muted};
-use eframe::egui::{self, Align2, FontId, Rect, Sense, Ui, WidgetInfo, WidgetType, pos2, vec2};
+use eframe::egui::{self, Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
 #[derive(Default)]
 pub struct Timeline {
@@ -24,7 +24,8 @@ impl Viewer {
         self.stop_moving();
         let plan = &mut self.case.plan;
         self.timeline.selected = plan.flight.add(plan.camera, self.timeline.seconds);
-        self.timeline.seconds = self.timeline.selected.map_or(self.timeline.seconds, |index| plan.flight.keyframes()[index].seconds);
+        self.timeline.seconds =
+            self.timeline.selected.map_or(self.timeline.seconds, |index| plan.flight.keyframes()[index].seconds);
     }
 
     pub(super) fn toggle_playing(&mut self) {
@@ -56,7 +57,11 @@ impl Viewer {
             }
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 self.button(ui, Action::ExportFlight, |symbol, name| IconButton::named(symbol, name));
-                let clock = format!("{:.1} / {:.1} s", self.timeline.seconds.min(self.case.plan.flight.seconds()), self.case.plan.flight.seconds());
+                let clock = format!(
+                    "{:.1} / {:.1} s",
+                    self.timeline.seconds.min(self.case.plan.flight.seconds()),
+                    self.case.plan.flight.seconds()
+                );
                 ui.add_sized([96.0, 30.0], egui::Label::new(muted(clock)));
                 self.track(ui);
             });
@@ -64,12 +69,19 @@ impl Viewer {
     }
 
     fn track(&mut self, ui: &mut Ui) {
-        let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width() - 6.0, 30.0), Sense::CLICK | Sense::DRAG);
-        response.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, "Timeline"));
+        let (rect, response) =
+            ui.allocate_exact_size(vec2(ui.available_width() - 6.0, 30.0), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Timeline"));
         ui.painter().rect_filled(rect, 5, theme::GROUND);
         if self.case.plan.flight.keyframes().is_empty() {
             let hint = "To record a flight, press K at each place it should pass.";
-            ui.painter_at(rect).text(rect.center(), Align2::CENTER_CENTER, hint, FontId::proportional(12.5), theme::MUTED);
+            ui.painter_at(rect).text(
+                rect.center(),
+                Align2::CENTER_CENTER,
+                hint,
+                FontId::proportional(12.5),
+                theme::MUTED,
+            );
             return;
         }
         if response.interact_pointer_pos().is_none() {
@@ -80,22 +92,31 @@ impl Viewer {
         if let Some(pointer) = response.interact_pointer_pos() {
             let pressed = ui.input(|input| input.pointer.press_origin().filter(|_| input.pointer.any_pressed()));
             if let Some(origin) = pressed.or(response.clicked().then_some(pointer)) {
-                let gaps = self.case.plan.flight.keyframes().iter().map(|keyframe| (x_of(keyframe.seconds) - origin.x).abs());
+                let gaps =
+                    self.case.plan.flight.keyframes().iter().map(|keyframe| (x_of(keyframe.seconds) - origin.x).abs());
                 let nearest = gaps.enumerate().filter(|gap| gap.1 <= 8.0).min_by(|a, b| a.1.total_cmp(&b.1));
-                (self.timeline.selected, self.timeline.is_dragging_keyframe) = (nearest.map(|gap| gap.0), nearest.is_some());
+                (self.timeline.selected, self.timeline.is_dragging_keyframe) =
+                    (nearest.map(|gap| gap.0), nearest.is_some());
             }
             self.follow_pointer(egui::remap_clamp(pointer.x, ruler, span.clone()), response.dragged());
         }
         self.paint_track(ui, rect, &x_of);
         if !self.timeline.blocked.2.is_empty() {
-            response.on_hover_text("Where the line is red, the flight meets tissue and the camera is pushed aside. Add a keyframe there.");
+            response.on_hover_text(
+                "Where the line is red, the flight meets tissue and the camera is pushed aside. Add a keyframe there.",
+            );
         }
     }
 
     fn follow_pointer(&mut self, mut seconds: f32, is_dragged: bool) {
         self.stop_moving();
         let flight = &mut self.case.plan.flight;
-        if let Some(index) = self.timeline.selected.as_mut().filter(|index| self.timeline.is_dragging_keyframe && **index < flight.keyframes().len()) {
+        if let Some(index) = self
+            .timeline
+            .selected
+            .as_mut()
+            .filter(|index| self.timeline.is_dragging_keyframe && **index < flight.keyframes().len())
+        {
             if is_dragged {
                 *index = flight.reschedule(*index, seconds);
             }
@@ -111,7 +132,13 @@ impl Viewer {
         }
         let tick = [1, 2, 5, 10, 30, 60].into_iter().find(|&tick| x_of(tick as f32) - x_of(0.0) >= 44.0).unwrap_or(120);
         for second in (0..timeline.span_seconds as usize).step_by(tick) {
-            painter.text(pos2(x_of(second as f32), rect.top()), Align2::CENTER_TOP, second, FontId::proportional(10.0), theme::MUTED);
+            painter.text(
+                pos2(x_of(second as f32), rect.top()),
+                Align2::CENTER_TOP,
+                second,
+                FontId::proportional(10.0),
+                theme::MUTED,
+            );
         }
         painter.hline(x_of(plan.flight.keyframes()[0].seconds)..=x_of(plan.flight.seconds()), y, (3.0, theme::PRIMARY));
         for &[from, to] in &timeline.blocked.2 {
@@ -120,9 +147,14 @@ impl Viewer {
         painter.vline(x_of(timeline.seconds.min(plan.flight.seconds())), rect.y_range(), (1.5, theme::BRIGHT));
         for (index, keyframe) in plan.flight.keyframes().iter().enumerate() {
             let centre = pos2(x_of(keyframe.seconds), y);
-            let handle = ui.interact(Rect::from_center_size(centre, vec2(14.0, 14.0)), ui.id().with(("keyframe", index)), Sense::hover());
-            handle.widget_info(|| WidgetInfo::labeled(WidgetType::Other, true, format!("Keyframe {}", index + 1)));
-            let corners = [vec2(0.0, -7.0), vec2(7.0, 0.0), vec2(0.0, 7.0), vec2(-7.0, 0.0)].map(|corner| centre + corner);
+            let handle = ui.interact(
+                Rect::from_center_size(centre, vec2(14.0, 14.0)),
+                ui.scope_id().with(("keyframe", index)),
+                Sense::hover(),
+            );
+            handle.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, format!("Keyframe {}", index + 1)));
+            let corners =
+                [vec2(0.0, -7.0), vec2(7.0, 0.0), vec2(0.0, 7.0), vec2(-7.0, 0.0)].map(|corner| centre + corner);
             let fill = if timeline.selected == Some(index) { theme::BRIGHT } else { theme::ACCENT };
             painter.add(egui::Shape::convex_polygon(corners.into(), fill, (1.0, theme::GROUND)));
         }

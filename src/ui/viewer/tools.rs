@@ -5,7 +5,7 @@ use crate::plan::{Drawing, Drawings, Easel, Ink, LAYERS, Pen, Shape, Sketch};
 use crate::render::{Mark, drawing_marks};
 use crate::ui::theme;
 use crate::ui::widgets::IconButton;
-use eframe::egui::{self, Color32, Key, Response, Ui, WidgetInfo, WidgetType};
+use eframe::egui::{self, Color32, Key, Response, Role, Ui, WidgetInfo};
 use glam::Vec2;
 use lucide_icons::Icon;
 
@@ -47,7 +47,12 @@ pub struct Tools {
 
 impl Default for Tools {
     fn default() -> Self {
-        Self { tool: Tool::Steer, ink: Ink { layer: 0, colour: COLOURS[0].1, opacity: 1.0, size: 4.0 }, gesture: None, typing: None }
+        Self {
+            tool: Tool::Steer,
+            ink: Ink { layer: 0, colour: COLOURS[0].1, opacity: 1.0, size: 4.0 },
+            gesture: None,
+            typing: None,
+        }
     }
 }
 
@@ -70,13 +75,20 @@ impl Tools {
         for event in ui.input(|input| input.events.clone()) {
             match event {
                 egui::Event::PointerButton { pos, button: egui::PointerButton::Primary, pressed: true, .. } => {
-                    let is_ours = ui.ctx().layer_id_at(pos).is_none_or(|layer| layer == ui.layer_id()) && response.rect.contains(pos);
-                    if is_ours && (response.is_pointer_button_down_on() || response.clicked() || response.drag_stopped() || response.hovered()) {
+                    let is_ours = ui.ctx().layer_id_at(pos).is_none_or(|layer| layer == ui.layer_id())
+                        && response.rect.contains(pos);
+                    if is_ours
+                        && (response.is_pointer_button_down_on()
+                            || response.clicked()
+                            || response.drag_stopped()
+                            || response.hovered())
+                    {
                         self.press(response, easel, drawings, pos);
                     }
                 }
                 egui::Event::PointerButton { pos, button: egui::PointerButton::Primary, pressed: false, .. } => {
-                    if let Some((_, Gesture::Arrow { tail })) = self.gesture.take_if(|gesture| gesture.0 == response.id) {
+                    if let Some((_, Gesture::Arrow { tail })) = self.gesture.take_if(|gesture| gesture.0 == response.id)
+                    {
                         drawings.all.extend(self.arrow(easel, tail, marks::within(response.rect, pos)));
                     }
                 }
@@ -85,8 +97,13 @@ impl Tools {
             }
         }
         if let Some(pointer) = response.hover_pos().map(|pointer| marks::within(response.rect, pointer)) {
-            ui.ctx().set_cursor_icon(if self.tool == Tool::Label { egui::CursorIcon::Text } else { egui::CursorIcon::Crosshair });
-            if let Some((_, Gesture::Arrow { tail })) = self.gesture.as_ref().filter(|gesture| gesture.0 == response.id) {
+            ui.ctx().set_cursor_icon(if self.tool == Tool::Label {
+                egui::CursorIcon::Text
+            } else {
+                egui::CursorIcon::Crosshair
+            });
+            if let Some((_, Gesture::Arrow { tail })) = self.gesture.as_ref().filter(|gesture| gesture.0 == response.id)
+            {
                 let all = Vec::from_iter(self.arrow(easel, *tail, pointer));
                 overlay.extend(drawing_marks(&Drawings { all, ..Drawings::default() }, easel));
             }
@@ -111,7 +128,11 @@ impl Tools {
             Tool::Arrow => Gesture::Arrow { tail: at },
             Tool::Eraser => Gesture::Erasing { last: at },
             Tool::Label | Tool::Steer => {
-                let label = |at| Drawing { ink: self.ink, surface: easel.surface(), shape: Shape::Label { at, text: String::new() } };
+                let label = |at| Drawing {
+                    ink: self.ink,
+                    surface: easel.surface(),
+                    shape: Shape::Label { at, text: String::new() },
+                };
                 let typing = easel.anchor(at).map(|at| (response.id, pointer, label(at)));
                 return self.finish_label(drawings, typing);
             }
@@ -139,14 +160,27 @@ impl Tools {
     }
 
     fn type_label(&mut self, ui: &Ui, response: &Response, easel: &Easel<'_>, drawings: &mut Drawings) -> Vec<Mark> {
-        let Some((_, place, Drawing { shape: Shape::Label { at, text }, ink, .. })) = self.typing.as_mut().filter(|typing| typing.0 == response.id) else {
+        let Some((_, place, Drawing { shape: Shape::Label { at, text }, ink, .. })) =
+            self.typing.as_mut().filter(|typing| typing.0 == response.id)
+        else {
             return Vec::new();
         };
-        let area = egui::Area::new("label".into()).fixed_pos(*place + egui::vec2(12.0, -38.0)).order(egui::Order::Foreground).fade_in(false);
-        let field = egui::TextEdit::singleline(text).hint_text("Type, then press Enter").char_limit(LONGEST_LABEL).desired_width(190.0).margin(5);
+        let area = egui::Area::new(egui::Id::unique("label"))
+            .fixed_pos(*place + egui::vec2(12.0, -38.0))
+            .order(egui::Order::Foreground)
+            .fade_in(false);
+        let field = egui::TextEdit::singleline(text)
+            .hint_text("Type, then press Enter")
+            .char_limit(LONGEST_LABEL)
+            .desired_width(190.0)
+            .margin(5);
         let field = area.show(ui.ctx(), |ui| ui.add(field)).inner;
         ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("Label text"));
-        let spot = easel.project(*at).map(|centre| Mark::Disc { centre, radius: 3.0, colour: [ink.colour[0], ink.colour[1], ink.colour[2], 255] });
+        let spot = easel.project(*at).map(|centre| Mark::Disc {
+            centre,
+            radius: 3.0,
+            colour: [ink.colour[0], ink.colour[1], ink.colour[2], 255],
+        });
         let is_clicked_away = ui.input(|input| input.pointer.any_pressed()) && !field.contains_pointer();
         if ui.input(|input| input.key_pressed(Key::Escape)) {
             self.typing = None;
@@ -162,7 +196,7 @@ impl Tools {
         ui.horizontal(|ui| {
             for (name, colour) in COLOURS {
                 let (rect, response) = ui.allocate_exact_size(egui::Vec2::splat(24.0), egui::Sense::click());
-                response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, self.ink.colour == colour, name));
+                response.widget_info(|| WidgetInfo::selected(Role::RadioButton, true, self.ink.colour == colour, name));
                 ui.painter().circle_filled(rect.center(), 8.5, Color32::from_rgb(colour[0], colour[1], colour[2]));
                 if self.ink.colour == colour {
                     ui.painter().circle_stroke(rect.center(), 11.5, (1.5, theme::BRIGHT));
@@ -179,7 +213,8 @@ impl Tools {
             ui.spacing_mut().item_spacing.x = 0.0;
             for layer in 0..LAYERS {
                 let (number, is_hidden) = (layer + 1, &mut drawings.hidden_layers[layer]);
-                let choice = ui.add_sized([32.0, 22.0], egui::Button::new(number.to_string()).selected(self.ink.layer == layer));
+                let choice =
+                    ui.add_sized([32.0, 22.0], egui::Button::new(number.to_string()).selected(self.ink.layer == layer));
                 ui.ctx().accesskit_node_builder(choice.id, |node| node.set_label(format!("Layer {number}")));
                 if choice.on_hover_text(format!("Draw on layer {number}")).clicked() {
                     self.ink.layer = layer;

@@ -11,7 +11,9 @@ fn choice<T: PartialEq + Copy>(ui: &mut Ui, label: &str, value: &mut T, options:
     row(ui, label, |ui, label| {
         let chosen = options.iter().find(|option| option.1 == *value).map_or("Custom", |option| option.0);
         let list = egui::ComboBox::from_id_salt(label).selected_text(chosen).width(ui.available_width());
-        let list = list.show_ui(ui, |ui| options.iter().for_each(|&(name, option)| drop(ui.selectable_value(value, option, name))));
+        let list = list.show_ui(ui, |ui| {
+            options.iter().for_each(|&(name, option)| drop(ui.selectable_value(value, option, name)))
+        });
         list.response.labelled_by(label);
     });
 }
@@ -30,16 +32,33 @@ pub fn slices(ui: &mut Ui, case: &mut Case) {
 }
 
 pub fn picture(ui: &mut Ui, Plan { appearance, scope, .. }: &mut Plan, view_distance_mm: f32) {
-    ui.checkbox(&mut appearance.removes_specks, "Remove floating specks").on_hover_text("Islands of tissue under 30 mm³. The picture says so.");
-    ui.checkbox(&mut appearance.shows_uncertainty, "Show uncertainty").on_hover_text("Blue where thick slices make the wall a guess.");
+    ui.checkbox(&mut appearance.removes_specks, "Remove floating specks")
+        .on_hover_text("Islands of tissue under 30 mm³. The picture says so.");
+    ui.checkbox(&mut appearance.shows_uncertainty, "Show uncertainty")
+        .on_hover_text("Blue where thick slices make the wall a guess.");
     share_slider(ui, "Texture", &mut appearance.texture, 0.0);
     slider(ui, "Texture size", &mut appearance.texture_scale, 0.4..=4.0, "");
     share_slider(ui, "Wetness", &mut appearance.wetness, 0.0);
     share_slider(ui, "Veil", &mut appearance.secretion_opacity, 0.0);
-    choice(ui, "Amount", &mut appearance.amount, &[("Summed in the band", Amount::Summed), ("Entry to wall", Amount::Span)]);
-    let smoothings = [("Off", Smoothing::Off), ("Plain", Smoothing::Plain), ("Masked", Smoothing::Masked), ("Keep silhouettes", Smoothing::Edges)];
+    choice(
+        ui,
+        "Amount",
+        &mut appearance.amount,
+        &[("Summed in the band", Amount::Summed), ("Entry to wall", Amount::Span)],
+    );
+    let smoothings = [
+        ("Off", Smoothing::Off),
+        ("Plain", Smoothing::Plain),
+        ("Masked", Smoothing::Masked),
+        ("Keep silhouettes", Smoothing::Edges),
+    ];
     choice(ui, "Smoothing", &mut appearance.smoothing, &smoothings);
-    choice(ui, "Normals", &mut appearance.normals, &[("Gradient cache", Normals::Cache), ("Volume", Normals::Volume), ("Depth", Normals::Depth)]);
+    choice(
+        ui,
+        "Normals",
+        &mut appearance.normals,
+        &[("Gradient cache", Normals::Cache), ("Volume", Normals::Volume), ("Depth", Normals::Depth)],
+    );
     ui.checkbox(&mut scope.is_round, "Round field");
     share_slider(ui, "Distortion", &mut scope.distortion, 0.0);
     let mut is_automatic = appearance.view_distance_mm.is_none();

@@ -1,0 +1,34 @@
+mod drawings;
+mod flights;
+mod optics;
+mod steering;
+mod storage;
+
+use super::{Airspace, Camera, Plan};
+use crate::volume::Volume;
+use crate::volume::testing::{phantom, wall};
+use glam::{Vec3, vec3};
+use std::sync::LazyLock;
+
+const WALL_HU: f32 = -400.0;
+
+/// A ball of air 15 mm in radius, with a post of 2 mm radius standing at y = 6.
+static CAVE: LazyLock<Volume> = LazyLock::new(|| {
+    phantom([80, 80, 40], [0.5, 0.5, 1.0], |at| {
+        wall((at.length() - 15.0).max(2.0 - at.with_z(0.0).distance(6.0 * Vec3::Y)))
+    })
+});
+
+fn air_of(volume: &Volume) -> Airspace<'_> {
+    Airspace { volume, wall: WALL_HU }
+}
+
+fn plan_in_cave() -> Plan {
+    let mut plan = Plan::starting_at(Camera::upright(vec3(0.0, -4.0, 0.0), Vec3::Y), &CAVE, 0);
+    plan.tissue.wall = WALL_HU;
+    plan
+}
+
+fn any_direction(random: &mut fastrand::Rng) -> Vec3 {
+    (vec3(random.f32(), random.f32(), random.f32()) - 0.5).normalize_or(Vec3::X)
+}
