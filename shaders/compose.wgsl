@@ -4,20 +4,17 @@
 override LOOK: u32;
 override NORMALS_FROM_DEPTH: bool;
 override UNCERTAINTY: bool;
+// 0 the wall, 1 the wall with the gathered light through it, 2 that light alone, 3 the heat map of samples.
+override SHOWS: u32;
 
-@group(0) @binding(1) var surfaces: texture_2d<f32>;
-@group(0) @binding(2) var normals: texture_2d<f32>;
 // Indexed by the angle to the light and the angle to the eye.
-@group(0) @binding(5) var colour_tables: texture_2d_array<f32>;
+@group(0) @binding(6) var colour_tables: texture_2d_array<f32>;
 // For each slice, how far apart the measurements behind it are.
-@group(0) @binding(6) var slice_blur_mm: texture_2d<f32>;
+@group(0) @binding(7) var slice_blur_mm: texture_2d<f32>;
+@group(0) @binding(8) var gathered: texture_2d<f32>;
 
 const SECRETION: vec3f = vec3f(0.97, 0.91, 0.66);
 const UNCERTAIN: vec3f = vec3f(0.25, 0.55, 1.0);
-
-fn depth_at(pixel: vec2f) -> f32 {
-    return textureLoad(surfaces, vec2i(clamp(pixel, vec2f(0.0), shot.size - 0.5)), 0).x;
-}
 
 // To the neighbour on the side that lies on the same surface.
 fn tangent(pixel: vec2f, side: vec2f, depth: f32) -> vec3f {
@@ -46,11 +43,17 @@ fn uncertainty_mm(spot: Spot) -> f32 {
     return 0.5 * textureLoad(slice_blur_mm, vec2i(i32(slice), 0), 0).r * abs(dot(spot.normal, shot.slice_normal));
 }
 
+// Blue at 2 samples, green at 16, yellow at 64, red at 512.
+fn heat(samples: f32) -> vec3f {
+    let doublings = log2(max(samples, 1.0));
+    return saturate(vec3f((doublings - 4.0) / 2.0, min(doublings - 1.0, 9.0 - doublings) / 3.0, (4.0 - doublings) / 3.0));
+}
+
 @fragment
 fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let surface = surface_of(textureLoad(surfaces, vec2i(pixel.xy), 0));
-    let extracted = textureLoad(normals, vec2i(pixel.xy), 0);
     let ray = ray_through(pixel.xy);
+    let extracted = normal_at(pixel.xy);
+    let surface = surface_at(pixel.xy, ray, extracted.xyz);
     var normal = extracted.xyz;
     if NORMALS_FROM_DEPTH {
         // Neighbours a few pixels away, because the bisections leave steps in the depth.
@@ -73,6 +76,17 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         let doubt = smoothstep(0.25, 1.0, uncertainty_mm(spot));
         colour = mix(colour, UNCERTAIN * (0.25 + max(colour.r, colour.g)), 0.9 * doubt);
     }
+    let light = textureSampleLevel(gathered, clamped, pixel.xy / shot.size, 0.0);
+    if SHOWS == 1u {
+        let beyond = light.rgb * sqrt(fade(surface.wall_mm)) + 0.3 * (1.0 - light.a) * colour;
+        colour = mix(colour, beyond, shot.see_through);
+    }
     colour = mix(colour * surface.hit, SECRETION * (0.3 + 0.7 * fade(surface.secretion_mm)), veil);
+    if SHOWS == 2u {
+        colour = light.rgb;
+    }
+    if SHOWS == 3u {
+        colour = heat(surface.amount_mm);
+    }
     return vec4f(colour * field_cover(pixel.xy), 1.0);
 }

@@ -1,8 +1,8 @@
 // The realistic look: wet, vascular tissue, with a texture projected along the patient's three axes.
 
 // Red holds vessels, green the height, blue and alpha its slopes.
-@group(0) @binding(3) var mucosa: texture_2d<f32>;
-@group(0) @binding(4) var repeating: sampler;
+@group(0) @binding(4) var mucosa: texture_2d<f32>;
+@group(0) @binding(5) var repeating: sampler;
 
 const PALE: vec3f = vec3f(0.86, 0.40, 0.33);
 const FLUSHED: vec3f = vec3f(0.76, 0.21, 0.18);

@@ -1,8 +1,5 @@
 // Projects one segment of a stroke onto the wall, from the eye that drew it.
 
-@group(0) @binding(1) var surfaces: texture_2d<f32>;
-@group(0) @binding(2) var normals: texture_2d<f32>;
-
 // It mirrors `Segment` in src/render/strokes.rs.
 struct Segment {
     // Left, top, right and bottom, in pixels.
@@ -47,8 +44,10 @@ fn nearest(eye: vec3f, direction: vec3f, start: vec3f, end: vec3f) -> vec2f {
 
 @fragment
 fn paint(s: Corner) -> @location(0) vec4f {
-    let surface = surface_of(textureLoad(surfaces, vec2i(s.position.xy), 0));
-    let position = shot.eye + surface.wall_mm * ray_through(s.position.xy);
+    let ray = ray_through(s.position.xy);
+    let normal = normalize(normal_at(s.position.xy).xyz - 1e-9 * ray);
+    let surface = surface_at(s.position.xy, ray, normal);
+    let position = shot.eye + surface.wall_mm * ray;
     let direction = normalize(position - s.eye.xyz);
     let own = nearest(s.eye.xyz, direction, s.start.xyz, s.end.xyz);
     // Only the nearest segment paints, so that a translucent stroke has no darker joints.
@@ -60,7 +59,6 @@ fn paint(s: Corner) -> @location(0) vec4f {
     // The depth test: the tissue must be the one that the pen touched, seen from the same side.
     let touched = mix(s.start.xyz, s.end.xyz, own.y);
     let radius_mm = s.normal.w * distance(touched, s.eye.xyz);
-    let normal = textureLoad(normals, vec2i(s.position.xy), 0).xyz;
     let is_same_tissue = abs(dot(position - touched, s.normal.xyz)) < 0.45 + 0.3 * radius_mm
         && distance(position, touched) < 1.0 + 3.0 * radius_mm
         && dot(normal, s.normal.xyz) > -0.2;

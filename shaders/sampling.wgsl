@@ -2,11 +2,11 @@
 
 override CUBIC: bool;
 // 0 the gradient cache, 1 the volume, 2 left to the composition.
-override NORMALS: u32;
+override NORMALS: u32 = 0u;
 
 @group(0) @binding(1) var voxels: texture_3d<f32>;
-@group(0) @binding(2) var gradients: texture_3d<f32>;
-@group(0) @binding(3) var clamped: sampler;
+@group(0) @binding(2) var clamped: sampler;
+@group(0) @binding(4) var gradients: texture_3d<f32>;
 
 // As a share of the contrast. The spline blurs, and without this bound it would open holes in thin walls.
 const MOST_EROSION: f32 = 0.14;

@@ -1,5 +1,8 @@
 // What every pass knows about the picture. It mirrors `Uniforms` in src/render/uniforms.rs.
 
+// A pinhole needs no trigonometry, which is slow on some adapters and coarse on others.
+override DISTORTS: bool = false;
+
 struct Shot {
     voxel_from_patient: mat4x4f,
     eye: vec3f,
@@ -30,6 +33,33 @@ struct Shot {
     texture_strength: f32,
     tile_mm: f32,
     wetness: f32,
+    // No voxel is lower.
+    floor: f32,
+    // How far rays through a translucent volume go.
+    reach_mm: f32,
+    step_voxels: f32,
+    // The side of the importance volume's blocks, in voxels.
+    block: f32,
+    // Ambient, diffuse and specular.
+    phong: vec3f,
+    gradient_weight: f32,
+    // Each of these three maps a value to 0..1 by a factor and a term.
+    table_window: vec2f,
+    grey_window: vec2f,
+    fused_window: vec2f,
+    fused_opacity: f32,
+    see_through: f32,
+    // With its opacity.
+    surface_colour: vec4f,
+    // Of the extracted buffers.
+    rays: vec2f,
+    // Between neighbouring voxels, at the least.
+    voxel_mm: f32,
+    cut_count: u32,
+    // To the fused scan's texture coordinates.
+    fused_from_patient: mat4x4f,
+    // Each keeps what lies behind it: dot(xyz, point) <= w.
+    cuts: array<vec4f, 9>,
 }
 
 @group(0) @binding(0) var<uniform> shot: Shot;
@@ -39,6 +69,7 @@ struct Surface {
     // The view distance where there is no wall.
     wall_mm: f32,
     secretion_mm: f32,
+    // For the heat map, the number of samples instead.
     amount_mm: f32,
     hit: f32,
 }
@@ -51,11 +82,12 @@ fn surface_of(texel: vec4f) -> Surface {
 fn ray_through(pixel: vec2f) -> vec3f {
     let slope = (pixel + shot.offset - 0.5 * shot.size) * shot.slope_per_pixel;
     let radius = max(length(slope), 1e-9);
-    let angle = atan(radius) / shot.straightness;
-    let side = (slope.x * shot.right - slope.y * shot.up) / radius;
-    // A pinhole needs no trigonometry, which some GPUs do coarsely.
-    let pinhole = shot.forward + radius * side;
-    return normalize(select(cos(angle) * shot.forward + sin(angle) * side, pinhole, shot.straightness == 1.0));
+    let side = slope.x * shot.right - slope.y * shot.up;
+    if DISTORTS {
+        let angle = atan(radius) / shot.straightness;
+        return normalize(cos(angle) * shot.forward + sin(angle) / radius * side);
+    }
+    return normalize(shot.forward + side);
 }
 
 fn radians_per_pixel() -> f32 {

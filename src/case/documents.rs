@@ -3,7 +3,7 @@
 use super::Case;
 use crate::capture::{self, CaptureSeries, DISCLOSURE, FRAMES_PER_SECOND, Frames, Source};
 use crate::dicom::{Builder, Keep, Object, display_date, display_name, printable};
-use crate::plan::{Plan, Surroundings};
+use crate::plan::{Mode, Plan, Surroundings};
 use crate::render::{Colour, Content, Quality, Renderer, with_caption};
 use crate::volume::Warning;
 use anyhow::Context;
@@ -33,7 +33,12 @@ impl Case {
         goes_on: &dyn Fn() -> bool,
     ) -> anyhow::Result<RgbImage> {
         let view = (&self.plan, Surroundings::of(&self.plan, renderer.volume()));
-        Ok(renderer.sheet(&self.volume, view, (order.content, order.size, order.quality), goes_on)?)
+        Ok(renderer.sheet(
+            (&self.volume, self.fused.as_ref()),
+            view,
+            (order.content, order.size, order.quality),
+            goes_on,
+        )?)
     }
 
     /// Hands over the flight's captioned frames in turn, each with their number in all.
@@ -55,7 +60,7 @@ impl Case {
             let goal = Surroundings::of(&plan, renderer.volume());
             let surroundings = *eased.insert(eased.map_or(goal, |eased| eased.eased_towards(&goal, step)));
             let picture = renderer.sheet(
-                &self.volume,
+                (&self.volume, self.fused.as_ref()),
                 (&plan, surroundings),
                 (order.content, order.size, order.quality),
                 goes_on,
@@ -80,7 +85,13 @@ impl Case {
         let what = joined(vec![
             Some(DISCLOSURE.into()),
             labelled("series", series.number.map(|number| number.to_string()).unwrap_or_default()),
-            labelled("wall", self.value_text(tissue.wall)),
+            match self.plan.mode {
+                Mode::Endoscopy => labelled("wall", self.value_text(tissue.wall)),
+                Mode::Volume => Some("volume rendering".into()),
+                Mode::Surface => labelled("isosurface", self.value_text(tissue.wall)),
+                Mode::Mip => Some("maximum intensity projection".into()),
+            },
+            self.fused.as_ref().map(|_| "blue and green: a fused series".into()),
             is_lossy.then(|| "from lossy images".into()),
         ]);
         let lines = [(printable(note.trim()), NOTE), (who, BRIGHT), (what, PLAIN)];

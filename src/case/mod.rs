@@ -3,12 +3,13 @@
 //! The window and the command line share everything that is here.
 
 mod documents;
+mod fusion;
 
 pub use documents::{LONGEST_NOTE, Order};
 
 use crate::archive::{Archive, Series, now_ms};
 use crate::plan::{Camera, Plan, PlanError};
-use crate::render::{Gpu, RenderError, Renderer};
+use crate::render::{Fused, Gpu, RenderError, Renderer};
 use crate::service::Scan;
 use crate::volume::{Progress, Volume};
 use std::sync::Arc;
@@ -18,6 +19,8 @@ pub struct Case {
     pub archive: Archive,
     pub scan: Arc<Scan>,
     pub volume: Volume,
+    /// The volume that the plan fuses with it, once that has been read.
+    pub fused: Option<Volume>,
     pub plan: Plan,
     /// Why the saved plan is not the one in use.
     pub plan_problem: Option<Arc<PlanError>>,
@@ -52,7 +55,7 @@ impl Case {
             plan.set_camera(Plan::suggested(&volume, stack).camera);
         }
         plan.stack = stack;
-        Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, plan, plan_problem })
+        Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, fused: None, plan, plan_problem })
     }
 
     /// Never overwrites a plan that this version cannot read: a newer one stays, and a damaged one is kept aside.
@@ -72,7 +75,8 @@ impl Case {
 
     /// With specks removed if the plan says so.
     pub fn renderer(&self, gpu: &Gpu) -> Result<Renderer, RenderError> {
-        let renderer = Renderer::new(gpu, &self.volume)?;
-        if self.plan.appearance.removes_specks { renderer.without_specks(self.plan.tissue.wall) } else { Ok(renderer) }
+        let mut renderer = Renderer::new(gpu, &self.volume)?;
+        renderer.fuse(self.fused.as_ref().map(|fused| Fused::new(gpu, fused)).transpose()?);
+        if self.plan.appearance.removes_specks { renderer.without_specks(self.plan.wall()) } else { Ok(renderer) }
     }
 }

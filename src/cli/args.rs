@@ -66,6 +66,8 @@ pub enum Command {
     Render(Render),
     /// File an annotated picture in the series' study, and send it
     Capture(Capture),
+    /// Report the graphics adapter, its limits and the frame rate to expect
+    Doctor,
     /// Show what is queued, sent or refused
     Outbox {
         /// First try again to send what is queued or refused

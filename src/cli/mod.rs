@@ -3,10 +3,12 @@
 mod archive;
 mod args;
 mod demo;
+mod doctor;
 mod network;
 mod output;
 mod pictures;
 mod series;
+mod technique;
 mod view;
 
 use crate::archive::Archive;
@@ -53,6 +55,7 @@ fn execute(cli: Cli) -> anyhow::Result<Report> {
         Some(Command::Info(choice)) => series::info(&open()?, &choice),
         Some(Command::Prepare(choice)) => series::prepare(&open()?, &choice),
         Some(Command::Probe { choice, at }) => series::probe(&open()?, &choice, &at),
+        Some(Command::Doctor) => doctor::doctor(),
         Some(Command::Render(render)) => pictures::render(&open()?, &render),
         Some(Command::Capture(capture)) => pictures::capture(&open()?, &settings, &capture),
     }

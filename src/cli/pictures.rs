@@ -5,8 +5,8 @@ use super::output::Report;
 use crate::archive::{Archive, DeliveryState};
 use crate::capture::{CaptureSeries, Frames};
 use crate::case::{Case, Order};
-use crate::plan::{Camera, Surroundings};
-use crate::render::{Canvas, Gpu, Shot};
+use crate::plan::{Camera, Plan, Surroundings};
+use crate::render::{Canvas, Gpu, Quality, Renderer, Shot};
 use crate::service;
 use crate::settings::{Destination, Settings};
 use anyhow::Context;
@@ -23,24 +23,7 @@ pub fn render(
     let (case, gpu) = rayon::join(|| view.open(archive, choice), Gpu::headless);
     let (case, gpu) = (case?, gpu?);
     let (mut renderer, plan) = (case.renderer(&gpu)?, &case.plan);
-    let surroundings = Surroundings::of(plan, renderer.volume());
-    let mut canvas = Canvas::new(&gpu, Shot::new(plan, surroundings, view.size, view.quality()));
-    let (mut times_ms, mut moved) = (Vec::new(), plan.clone());
-    // The first frame warms up, and the last is the view that was asked for.
-    for remaining in (0..=frames.unwrap_or(0)).rev() {
-        let nudge = 0.02 * (remaining as f32).sin();
-        let camera = Camera { eye: plan.camera.eye + nudge * plan.camera.forward(), ..plan.camera }
-            .turned(glam::vec2(0.2 * nudge, 0.0));
-        moved.camera = if remaining == 0 { plan.camera } else { camera };
-        let began = Instant::now();
-        canvas.restart(Shot::new(&moved, surroundings, view.size, view.quality()));
-        renderer.finish(&mut canvas, &plan.drawings, &|| true)?;
-        times_ms.push(began.elapsed().as_secs_f64() * 1000.0);
-    }
-    let timed = &mut times_ms[usize::from(frames.is_some())..];
-    timed.sort_by(f64::total_cmp);
-    let frame_ms = (timed[timed.len() / 2] + timed[(timed.len() - 1) / 2]) / 2.0;
-
+    let (frame_ms, canvas) = median_frame_ms(&mut renderer, plan, (view.size, view.quality()), *frames)?;
     write_png(&renderer.annotated(&canvas, plan)?, out)?;
     let (height, width) = (view.size.y, view.size.x);
     if let Some(path) = depth {
@@ -53,9 +36,34 @@ pub fn render(
             canvas.read_rays()?.iter().flat_map(|ray| [ray.secretion_mm(), ray.amount_mm]),
         )?;
     }
-    let value =
-        json!({ "frame_ms": frame_ms, "adapter": gpu.adapter_name, "view_distance_mm": surroundings.view_distance_mm });
-    Ok(Report::new(value, [format!("Wrote {}: {frame_ms:.1} ms a frame on {}.", out.display(), gpu.adapter_name)]))
+    let value = json!({ "frame_ms": frame_ms, "adapter": gpu.adapter.name, "view_distance_mm": canvas.shot().surroundings.view_distance_mm });
+    Ok(Report::new(value, [format!("Wrote {}: {frame_ms:.1} ms a frame on {}.", out.display(), gpu.adapter.name)]))
+}
+
+/// With the last frame. Without a number of frames, it times the only one.
+pub fn median_frame_ms(
+    renderer: &mut Renderer,
+    plan: &Plan,
+    (size, quality): (glam::UVec2, Quality),
+    frames: Option<u32>,
+) -> anyhow::Result<(f64, Canvas)> {
+    let surroundings = Surroundings::of(plan, renderer.volume());
+    let mut canvas = Canvas::new(&renderer.gpu, Shot::new(plan, surroundings, size, quality));
+    let (mut times_ms, mut moved) = (Vec::new(), plan.clone());
+    // The first frame warms up, and the last is the view that was asked for.
+    for remaining in (0..=frames.unwrap_or(0)).rev() {
+        let nudge = 0.02 * (remaining as f32).sin();
+        let camera = Camera { eye: plan.camera.eye + nudge * plan.camera.forward(), ..plan.camera }
+            .turned(glam::vec2(0.2 * nudge, 0.0));
+        moved.camera = if remaining == 0 { plan.camera } else { camera };
+        let began = Instant::now();
+        canvas.restart(Shot::new(&moved, surroundings, size, quality));
+        renderer.finish(&mut canvas, &plan.drawings, &|| true)?;
+        times_ms.push(began.elapsed().as_secs_f64() * 1000.0);
+    }
+    let timed = &mut times_ms[usize::from(frames.is_some())..];
+    timed.sort_by(f64::total_cmp);
+    Ok((timed[timed.len() / 2].midpoint(timed[(timed.len() - 1) / 2]), canvas))
 }
 
 pub fn write_png(picture: &RgbImage, path: &Path) -> anyhow::Result<()> {

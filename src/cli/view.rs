@@ -1,6 +1,7 @@
 //! The flags that set up a view. What they leave out is as the viewer would open it.
 
 use super::args::Choice;
+use super::technique::Technique;
 use crate::archive::Archive;
 use crate::case::{Case, Opening};
 use crate::plan::{Amount, Camera, Look, Normals, Plan, Scope, Smoothing};
@@ -23,11 +24,6 @@ enum Refinement {
 enum Filter {
     Linear,
     Cubic,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Mode {
-    Endoscopy,
 }
 
 #[derive(Args)]
@@ -68,8 +64,6 @@ pub struct View {
     #[arg(long)]
     filter: Option<Filter>,
     #[arg(long)]
-    mode: Option<Mode>,
-    #[arg(long)]
     look: Option<Look>,
     /// How secretion is measured
     #[arg(long)]
@@ -87,6 +81,8 @@ pub struct View {
     /// Ignore the series' saved plan
     #[arg(long)]
     fresh: bool,
+    #[command(flatten)]
+    technique: Technique,
 }
 
 impl View {
@@ -102,6 +98,7 @@ impl View {
         if let Some(problem) = &case.plan_problem {
             tracing::warn!("{problem}; the defaults are used");
         }
+        self.technique.apply(&mut case, self.eye.is_none())?;
         self.apply(&mut case.plan, case.volume.description.value_per_voxel_unit)?;
         Ok(case)
     }
@@ -131,7 +128,7 @@ impl View {
     }
 }
 
-fn within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
+pub fn within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| {
         let number = text.trim().parse().ok().filter(|number| range.contains(number));
         number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))

@@ -7,10 +7,11 @@ use crate::dicom::Builder;
 use crate::net::{self, AeTitle};
 use crate::service::{Listening, Status};
 use crate::settings::Settings;
+use crate::volume::{Grid, Volume, VolumeError};
 use anyhow::Context;
 use dicom_core::VR;
 use dicom_dictionary_std::{tags, uids};
-use glam::{Vec3, vec3};
+use glam::{DAffine3, Vec3, dvec3, vec3};
 use rayon::prelude::*;
 use std::net::Ipv4Addr;
 
@@ -23,6 +24,13 @@ const FIRST_VOXEL: Vec3 = vec3(-79.05, -102.0, -44.0);
 const NOISE_HU: f32 = 22.0;
 /// Fixed, so that a second demo is a resend and changes nothing. Change it with the anatomy.
 const UID_ROOT: &str = "2.25.77410925318664052917430186552904417361";
+
+/// The phantom's nose and sinuses, without files or noise.
+pub fn nose() -> Result<Volume, VolumeError> {
+    let patient_from_voxel =
+        DAffine3::from_translation(dvec3(-50.0, -90.0, -35.0)) * DAffine3::from_scale(dvec3(0.5, 0.5, 1.0));
+    Volume::from_formula(Grid::new([200, 210, 64], patient_from_voxel, None), anatomy::hu)
+}
 
 /// Calls `goes_on` with the number of slices sent so far.
 pub fn send(archive: &Archive, settings: &Settings, goes_on: &dyn Fn(usize) -> bool) -> anyhow::Result<Series> {

@@ -24,6 +24,9 @@ impl Default for Scope {
 }
 
 impl Scope {
+    /// For the view from outside, where a wide angle would bloat what is near.
+    pub const OVERVIEW: Self =
+        Self { angle_deg: 0.0, rotation_deg: 0.0, field_deg: 36.0, is_round: false, distortion: 0.0 };
     pub const ANGLES_DEG: [u8; 4] = [0, 30, 45, 70];
 
     /// The angle of a rigid scope; `None` for a straight view that fills the picture.
@@ -73,6 +76,11 @@ impl Lens {
             slope_per_pixel: (straightness * scope.field_deg.to_radians() / 2.0).tan() / (size.y / 2.0),
             is_round: scope.is_round,
         }
+    }
+
+    /// The same view with another number of pixels.
+    pub fn resized(&self, size: Vec2) -> Self {
+        Self { size, slope_per_pixel: self.slope_per_pixel * (self.size.y / size.y), ..*self }
     }
 
     /// The unit direction through a point of the picture.

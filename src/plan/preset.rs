@@ -1,6 +1,6 @@
 //! Thresholds, look and grey window that suit one kind of examination.
 
-use super::{Appearance, GreyWindow, Look, Plan, Tissue};
+use super::{Appearance, GreyWindow, Look, Medium, Plan, Tissue};
 use crate::volume::Description;
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +9,7 @@ pub struct Preset {
     pub tissue: Tissue,
     pub appearance: Appearance,
     pub window: GreyWindow,
+    pub medium: Medium,
 }
 
 impl Preset {
@@ -22,6 +23,7 @@ impl Preset {
             tissue: Tissue { wall, secretion_width: 0.0 },
             appearance,
             window: window(ct),
+            medium: Medium::suggested(scan),
         };
         let sinus = Self { tissue: Tissue::suggested(levels), ..preset(0.0, plain, GreyWindow::SINUS) };
         [
@@ -33,10 +35,11 @@ impl Preset {
     }
 
     pub fn of(plan: &Plan) -> Self {
-        Self { tissue: plan.tissue, appearance: plan.appearance, window: plan.slices.window }
+        Self { tissue: plan.tissue, appearance: plan.appearance, window: plan.slices.window, medium: plan.medium }
     }
 
     pub fn apply(&self, plan: &mut Plan) {
         (plan.tissue, plan.appearance, plan.slices.window) = (self.tissue, self.appearance, self.window);
+        plan.medium = self.medium;
     }
 }

@@ -110,8 +110,17 @@ impl GreyWindow {
         if scan.is_ct { Self::SINUS } else { Self { level: (low + high) / 2.0, width: high - low } }
     }
 
+    pub fn lowest(&self) -> f32 {
+        self.level - self.width.max(1.0) / 2.0
+    }
+
+    /// From 0 to 1.
+    pub fn share(&self, value: f32) -> f32 {
+        ((value - self.lowest()) / self.width.max(1.0)).clamp(0.0, 1.0)
+    }
+
     pub fn grey(&self, value: f32) -> u8 {
-        (((value - self.level) / self.width.max(1.0) + 0.5) * 255.0).round() as u8
+        (self.share(value) * 255.0 + 0.5) as u8
     }
 }
 
@@ -137,6 +146,8 @@ pub struct Slices {
     pub marks_secretion: bool,
     pub layout: Layout,
     pub maximised: Option<Pane>,
+    /// The scan's lowest and highest coordinates.
+    bounds: [Vec3; 2],
 }
 
 impl Slices {
@@ -147,14 +158,23 @@ impl Slices {
             SliceView { axis, centre: volume.grid().centre().lerp(eye, 0.7), span_mm }
         };
         let window = GreyWindow::suggested(&volume.description);
-        let mut slices =
-            Self { views: Axis::ALL.map(view), window, marks_secretion: true, layout: Layout::Large, maximised: None };
+        let mut slices = Self {
+            views: Axis::ALL.map(view),
+            window,
+            marks_secretion: true,
+            layout: Layout::Large,
+            maximised: None,
+            bounds: [low, high],
+        };
         slices.follow(eye);
         slices
     }
 
-    /// Cuts every slice through `eye`, and pans only as far as keeps it in sight.
+    /// Cuts every slice through `eye`, and pans only as far as keeps it in sight. Beyond the scan they stay.
     pub fn follow(&mut self, eye: Vec3) {
+        if eye.cmplt(self.bounds[0] - 0.1).any() || eye.cmpgt(self.bounds[1] + 0.1).any() {
+            return;
+        }
         for view in &mut self.views {
             let reach = Vec2::splat(ROAMING_SHARE * view.span_mm);
             view.centre = eye + view.axis.lift(view.axis.flatten(view.centre - eye).max(-reach).min(reach));

@@ -1,6 +1,6 @@
 //! Moves the camera through air. Every move is a segment tested by an exact ray, so no speed crosses a wall.
 
-use super::Camera;
+use super::{Camera, Clipping};
 use crate::volume::Volume;
 use glam::{Vec3, vec3};
 
@@ -9,7 +9,7 @@ const CLEARANCE_MM: f32 = 0.7;
 /// How far short of a wall straight ahead a move ends.
 const STOP_SHORT_MM: f32 = 0.3;
 /// Beyond the scan, where there is nothing more to see.
-const FARTHEST_OUTSIDE_MM: f32 = 500.0;
+const FARTHEST_OUTSIDE_MM: f32 = 2000.0;
 const GLIDE_SECONDS: f32 = 0.7;
 
 /// The air of a scan under one threshold. Outside the scan is air too.
@@ -17,15 +17,21 @@ const GLIDE_SECONDS: f32 = 0.7;
 pub struct Airspace<'a> {
     pub volume: &'a Volume,
     pub wall: f32,
+    pub clipping: Clipping,
 }
 
-impl Airspace<'_> {
+impl<'a> Airspace<'a> {
+    pub fn new(volume: &'a Volume, wall: f32) -> Self {
+        Self { volume, wall, clipping: Clipping::NONE }
+    }
+
     pub fn contains(&self, point: Vec3) -> bool {
-        self.volume.at(point).is_none_or(|value| value < self.wall)
+        self.volume.at(point).is_none_or(|value| value < self.wall) || !self.clipping.keeps(point)
     }
 
     pub fn wall_distance(&self, from: Vec3, direction: Vec3, reach_mm: f32) -> Option<f32> {
-        self.volume.first_hit(from, direction, reach_mm, self.wall)
+        let [start, end] = self.clipping.kept(from, direction, reach_mm);
+        Some(start + self.volume.first_hit(from + start * direction, direction, end - start, self.wall)?)
     }
 
     pub fn is_clear_between(&self, from: Vec3, to: Vec3) -> bool {

@@ -5,7 +5,7 @@ use super::{Airspace, Lens, Plan};
 use crate::volume::Volume;
 use glam::{Vec2, vec2};
 
-const REACH_MM: f32 = 900.0;
+const REACH_MM: f32 = 3000.0;
 const SHORTEST_VIEW_MM: f32 = 30.0;
 /// The time in which the view distance covers two thirds of a change, as a camera's exposure would.
 const EASING_SECONDS: f32 = 0.35;

@@ -1,8 +1,8 @@
 //! Marks for arrows, labels and strokes on slices, and for what a picture must say about itself.
 
-use super::marks::SHADOW;
+use super::marks::{LETTERING, SHADOW};
 use super::{Colour, Mark};
-use crate::plan::{Appearance, Drawing, Drawings, Easel, Pen, Shape};
+use crate::plan::{Clipping, Drawing, Drawings, Easel, Mode, Pen, Plan, Shape};
 use glam::{Vec2, vec2};
 
 const NOTICE: Colour = [251, 191, 36, 255];
@@ -55,13 +55,22 @@ fn arrow(tail: Vec2, tip: Vec2, width: f32, colour: Colour) -> Vec<Mark> {
 }
 
 /// What sets the picture apart from the plain scan.
-pub fn notice_marks(appearance: &Appearance, size: Vec2) -> Vec<Mark> {
+pub fn notice_marks(plan: &Plan, is_reduced: bool, size: Vec2) -> Vec<Mark> {
+    let (appearance, is_endoscopy) = (&plan.appearance, plan.mode == Mode::Endoscopy);
     let notices = [
+        (is_reduced, "Reduced resolution: the scan exceeds this graphics adapter", NOTICE),
+        (plan.clipping != Clipping::NONE, "Clipped", NOTICE),
+        (plan.medium.see_through > 0.0 && is_endoscopy, "Translucent wall", NOTICE),
+        (plan.sampling.shows_heat_map, "Samples a pixel: blue 2, green 16, yellow 64, red 512", LETTERING),
         (appearance.removes_specks, "Floating specks removed", NOTICE),
-        (appearance.shows_uncertainty, "Blue: wall uncertain by ±0.3 mm, deep blue by ±1 mm", UNCERTAIN),
+        (
+            appearance.shows_uncertainty && is_endoscopy,
+            "Blue: wall uncertain by ±0.3 mm, deep blue by ±1 mm",
+            UNCERTAIN,
+        ),
     ];
     let mark = |(row, (_, text, colour))| {
-        Mark::plate(vec2(size.x / 2.0, 10.0 + 24.0 * row as f32), vec2(0.5, 0.0), text, 13.0, colour)
+        Mark::plate(vec2(size.x / 2.0, 30.0 + 24.0 * row as f32), vec2(0.5, 0.0), text, 13.0, colour)
     };
     notices.into_iter().filter(|notice| notice.0).enumerate().map(mark).collect()
 }

@@ -2,11 +2,15 @@
 
 use super::gpu::describe;
 use super::{Gpu, RenderError, Shot};
+use glam::UVec2;
 use image::RgbImage;
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
 pub const SURFACE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 pub const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+pub const SCOUT_FORMAT: TextureFormat = TextureFormat::R16Float;
+/// Between neighbouring scouts, as in `shaders/ray.wgsl`.
+const TILE: u32 = 4;
 /// Holds display values, so it is not an sRGB format.
 pub const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
@@ -39,7 +43,10 @@ pub struct Canvas {
     pub(super) finished_rows: u32,
     /// Surface and normal.
     pub(super) extracted: [TextureView; 2],
-    /// The same after the first and the second direction of smoothing.
+    pub(super) scouted: TextureView,
+    /// The light that rays gather in a translucent volume.
+    pub(super) gathered: TextureView,
+    /// The extracted buffers after the first and the second direction of smoothing.
     smoothed: Option<[[TextureView; 2]; 2]>,
     /// The mean of the finished samples.
     pub(super) shaded: TextureView,
@@ -48,26 +55,28 @@ pub struct Canvas {
     gpu: Gpu,
 }
 
-fn target(gpu: &Gpu, shot: &Shot, format: TextureFormat) -> TextureView {
-    let size = [shot.size().x as usize, shot.size().y as usize, 1];
+fn target(gpu: &Gpu, size: UVec2, format: TextureFormat) -> TextureView {
+    let size = [size.x as usize, size.y as usize, 1];
     let mut descriptor = describe("canvas", format, wgpu::TextureDimension::D2, size);
     descriptor.usage |= TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
     gpu.device.create_texture(&descriptor).create_view(&Default::default())
 }
 
 fn buffers(gpu: &Gpu, shot: &Shot) -> [TextureView; 2] {
-    [SURFACE_FORMAT, NORMAL_FORMAT].map(|format| target(gpu, shot, format))
+    [SURFACE_FORMAT, NORMAL_FORMAT].map(|format| target(gpu, shot.rays, format))
 }
 
 impl Canvas {
     pub fn new(gpu: &Gpu, shot: Shot) -> Self {
-        let [shaded, picture] = [(); 2].map(|()| target(gpu, &shot, PICTURE_FORMAT));
+        let [shaded, picture] = [(); 2].map(|()| target(gpu, shot.size(), PICTURE_FORMAT));
         let extracted = buffers(gpu, &shot);
         Self {
             shot,
             finished_samples: 0,
             finished_rows: 0,
             extracted,
+            scouted: target(gpu, shot.rays / TILE + 2, SCOUT_FORMAT),
+            gathered: target(gpu, shot.rays, PICTURE_FORMAT),
             smoothed: None,
             shaded,
             picture,
@@ -77,7 +86,7 @@ impl Canvas {
 
     /// Starts over, keeping the textures if they fit.
     pub fn restart(&mut self, shot: Shot) {
-        if shot.size() != self.shot.size() {
+        if (shot.size(), shot.rays) != (self.shot.size(), self.shot.rays) {
             *self = Self::new(&self.gpu, shot);
         }
         (self.shot, self.finished_samples, self.finished_rows) = (shot, 0, 0);

@@ -8,7 +8,10 @@ use wgpu::util::DeviceExt;
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    pub adapter_name: String,
+    pub adapter: Arc<wgpu::AdapterInfo>,
+    /// A volume past either limit is reduced.
+    pub longest_side: usize,
+    pub most_voxels: usize,
     /// The first error. wgpu would otherwise panic on it.
     fault: Arc<OnceLock<String>>,
 }
@@ -42,7 +45,10 @@ impl Gpu {
         let (on_error, on_loss) = (fault.clone(), fault.clone());
         device.on_uncaptured_error(Arc::new(move |error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, message| drop(on_loss.set(format!("it was lost. {message}"))));
-        Self { device, queue, adapter_name: adapter.get_info().name, fault }
+        // The gradient has four bytes a voxel, and a texture is one allocation as a buffer is.
+        let (longest_side, most_voxels) =
+            (device.limits().max_texture_dimension_3d as usize, (device.limits().max_buffer_size / 4) as usize);
+        Self { device, queue, adapter: adapter.get_info().into(), longest_side, most_voxels, fault }
     }
 
     pub fn check(&self) -> Result<(), RenderError> {

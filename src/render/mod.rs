@@ -5,6 +5,8 @@
 mod annotations;
 mod canvas;
 mod gpu;
+mod integrals;
+mod leaps;
 mod marks;
 mod mucosa;
 mod orientation;
@@ -23,10 +25,12 @@ pub use gpu::Gpu;
 pub use marks::{Colour, Mark};
 pub use orientation::orientation_marks;
 pub use renderer::Renderer;
+pub use scan_textures::Fused;
 pub use sheet::{Content, with_caption};
 pub use slice::{SliceShot, slice_marks};
 
-use crate::plan::{Appearance, Lens, Plan, Surroundings, Tissue};
+use crate::plan::{Appearance, Clipping, GreyWindow, Lens, Medium, Mode, Normals, Overlay, Plan};
+use crate::plan::{Sampling, Surroundings, Tissue};
 use glam::UVec2;
 
 /// Along either side of a picture.
@@ -38,8 +42,10 @@ pub enum RenderError {
     NoAdapter(String),
     #[error("the graphics device failed: {0}")]
     Device(String),
-    #[error("the volume is {} × {} × {} voxels, and this graphics adapter takes at most {} along a side", .0[0], .0[1], .0[2], .1)]
-    TooLarge([usize; 3], u32),
+    #[error("the graphics adapter has too little memory for this volume")]
+    OutOfMemory,
+    #[error(transparent)]
+    Volume(#[from] crate::volume::VolumeError),
     #[error("the series is a single slice or row, so there is no volume to fly through")]
     Flat,
     #[error("cancelled")]
@@ -58,20 +64,52 @@ impl Quality {
     pub const STILL: Self = Self { is_cubic: true, samples: 5 };
 }
 
-/// Everything that an endoscopic picture depends on, but for the volume and the drawings.
+/// Everything that a picture depends on, but for the volumes and the drawings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shot {
     pub lens: Lens,
-    pub tissue: Tissue,
-    pub appearance: Appearance,
-    pub surroundings: Surroundings,
+    /// Across and down. With fewer rays than pixels, the composition fills in between them.
+    pub rays: UVec2,
     pub quality: Quality,
+    pub surroundings: Surroundings,
+    mode: Mode,
+    tissue: Tissue,
+    appearance: Appearance,
+    medium: Medium,
+    sampling: Sampling,
+    clipping: Clipping,
+    overlay: Option<Overlay>,
+    /// Of a maximum intensity projection.
+    window: GreyWindow,
 }
 
 impl Shot {
     pub fn new(plan: &Plan, surroundings: Surroundings, size: UVec2, quality: Quality) -> Self {
-        let lens = plan.lens(size.clamp(UVec2::ONE, UVec2::splat(MOST_PIXELS)).as_vec2());
-        Self { lens, tissue: plan.tissue, appearance: plan.appearance, surroundings, quality }
+        let (rays, is_endoscopy) = (size.clamp(UVec2::ONE, UVec2::splat(MOST_PIXELS)), plan.mode == Mode::Endoscopy);
+        let &Plan { mode, appearance, medium, sampling, clipping, .. } = plan;
+        Self {
+            lens: plan.lens(rays.as_vec2()),
+            tissue: if is_endoscopy { plan.tissue } else { Tissue { wall: plan.wall(), secretion_width: 0.0 } },
+            overlay: plan.overlay(),
+            window: if mode == Mode::Mip { plan.slices.window } else { GreyWindow::BONE },
+            rays,
+            quality,
+            surroundings,
+            mode,
+            appearance,
+            medium,
+            sampling,
+            clipping,
+        }
+    }
+
+    /// With this share of the rays along each side. It is composed at full size as long as that is
+    /// at most twice the rays'; beyond that, composing would cost more than the rays that it saves.
+    pub fn in_flight(plan: &Plan, surroundings: Surroundings, size: UVec2, share: f32) -> Self {
+        let scaled = |share: f32| (size.as_vec2() * share.min(1.0)).round().as_uvec2().max(UVec2::ONE);
+        let gains = plan.mode == Mode::Endoscopy && plan.appearance.normals != Normals::Depth;
+        let shot = Self::new(plan, surroundings, scaled(if gains { 2.0 * share } else { share }), Quality::MOVING);
+        Self { rays: scaled(share).min(shot.rays), ..shot }
     }
 
     pub fn size(&self) -> UVec2 {

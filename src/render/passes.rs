@@ -2,8 +2,9 @@
 //!
 //! Options are compile-time constants because a software adapter pays for both sides of a branch.
 
-use super::canvas::{NORMAL_FORMAT, PICTURE_FORMAT, SURFACE_FORMAT};
-use super::{Gpu, strokes};
+use super::canvas::{NORMAL_FORMAT, PICTURE_FORMAT, SCOUT_FORMAT, SURFACE_FORMAT};
+use super::{Gpu, Shot, strokes};
+use crate::plan::{Amount, Mode, Normals};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -17,58 +18,93 @@ macro_rules! shader {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pass {
-    Extract { is_cubic: bool, normals: u8, is_span: bool },
-    Smooth { is_vertical: bool, kind: u8 },
-    Compose { look: u8, normals_from_depth: bool, uncertainty: bool, blends: bool },
+    Scout,
+    Extract,
+    March,
+    MarchBehindWall,
+    Smooth { is_vertical: bool },
+    Compose { blends: bool },
     Paint,
 }
+
+/// The values of a shader's `override` constants.
+type Constants = Vec<(&'static str, u8)>;
 
 impl Pass {
     pub fn source(self) -> &'static str {
         match self {
-            Self::Extract { .. } => shader!("sampling", "extract"),
+            Self::Scout => shader!("sampling", "ray", "scout"),
+            Self::Extract => shader!("sampling", "ray", "extract"),
+            Self::March | Self::MarchBehindWall => shader!("sampling", "ray", "medium", "march"),
             Self::Smooth { .. } => shader!("smooth"),
-            Self::Compose { .. } => shader!("mucosa", "compose"),
-            Self::Paint => shader!("paint"),
+            Self::Compose { .. } => shader!("buffers", "mucosa", "compose"),
+            Self::Paint => shader!("buffers", "paint"),
         }
     }
 
-    fn constants(self) -> Vec<(&'static str, f64)> {
-        match self {
-            Self::Extract { is_cubic, normals, is_span } => {
-                vec![("CUBIC", is_cubic.into()), ("NORMALS", normals.into()), ("SPAN", is_span.into())]
+    fn constants(self, shot: &Shot) -> Constants {
+        let Shot { appearance, sampling, quality, mode, .. } = shot;
+        let (cubic, normals) = (("CUBIC", quality.is_cubic.into()), ("NORMALS", appearance.normals as u8));
+        let (adaptive, counts) =
+            (("ADAPTIVE", sampling.is_adaptive.into()), ("COUNTS_SAMPLES", sampling.shows_heat_map.into()));
+        let (fused, upsamples) =
+            (("FUSED", shot.overlay.is_some().into()), ("UPSAMPLES", (shot.rays != shot.size()).into()));
+        let shows = match mode {
+            _ if sampling.shows_heat_map => 3,
+            Mode::Endoscopy => (shot.medium.see_through > 0.0).into(),
+            _ => 2,
+        };
+        let mut constants = match self {
+            Self::Scout => vec![cubic],
+            Self::Extract => {
+                let bisections = ("BISECTIONS", if quality.samples > 1 || quality.is_cubic { 5 } else { 1 });
+                vec![cubic, normals, adaptive, counts, bisections, ("SPAN", (appearance.amount == Amount::Span).into())]
             }
-            Self::Smooth { is_vertical, kind } => vec![("VERTICAL", is_vertical.into()), ("KIND", kind.into())],
-            Self::Compose { look, normals_from_depth, uncertainty, .. } => {
-                vec![
-                    ("LOOK", look.into()),
-                    ("NORMALS_FROM_DEPTH", normals_from_depth.into()),
-                    ("UNCERTAINTY", uncertainty.into()),
-                ]
+            Self::March => vec![cubic, adaptive, counts, fused, ("MODE", *mode as u8)],
+            Self::MarchBehindWall => vec![cubic, adaptive, fused],
+            Self::Smooth { is_vertical } => {
+                vec![("VERTICAL", is_vertical.into()), ("KIND", appearance.smoothing as u8)]
             }
-            Self::Paint => Vec::new(),
-        }
+            Self::Compose { .. } => vec![
+                ("LOOK", appearance.look as u8),
+                ("NORMALS_FROM_DEPTH", (appearance.normals == Normals::Depth).into()),
+                ("UNCERTAINTY", appearance.shows_uncertainty.into()),
+                ("SHOWS", shows),
+                upsamples,
+            ],
+            Self::Paint => vec![upsamples],
+        };
+        constants.push(("DISTORTS", (shot.lens.straightness < 1.0).into()));
+        constants
     }
 
     fn targets(self) -> Vec<Option<wgpu::ColorTargetState>> {
+        let plain = |formats: &[wgpu::TextureFormat]| formats.iter().map(|&format| Some(format.into())).collect();
         let blended = |src_factor, dst_factor| {
             let color = wgpu::BlendComponent { src_factor, dst_factor, operation: wgpu::BlendOperation::Add };
             let blend = Some(wgpu::BlendState { color, alpha: wgpu::BlendComponent::OVER });
             vec![Some(wgpu::ColorTargetState { blend, ..PICTURE_FORMAT.into() })]
         };
         match self {
-            Self::Extract { .. } | Self::Smooth { .. } => vec![Some(SURFACE_FORMAT.into()), Some(NORMAL_FORMAT.into())],
-            Self::Compose { blends: false, .. } => vec![Some(PICTURE_FORMAT.into())],
-            Self::Compose { blends: true, .. } => blended(BlendFactor::Constant, BlendFactor::OneMinusConstant),
+            Self::Scout => plain(&[SCOUT_FORMAT]),
+            Self::Extract | Self::Smooth { .. } => plain(&[SURFACE_FORMAT, NORMAL_FORMAT]),
+            Self::March => plain(&[SURFACE_FORMAT, NORMAL_FORMAT, PICTURE_FORMAT]),
+            Self::MarchBehindWall | Self::Compose { blends: false } => plain(&[PICTURE_FORMAT]),
+            Self::Compose { blends: true } => blended(BlendFactor::Constant, BlendFactor::OneMinusConstant),
             Self::Paint => blended(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha),
         }
     }
 
-    fn compile(self, device: &wgpu::Device) -> wgpu::RenderPipeline {
+    fn compile(self, device: &wgpu::Device, constants: &Constants) -> wgpu::RenderPipeline {
         let source = wgpu::ShaderSource::Wgsl(self.source().into());
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        let compilation_options =
-            wgpu::PipelineCompilationOptions { constants: &self.constants(), ..Default::default() };
+        let constants = &constants.iter().map(|&(name, value)| (name, value.into())).collect::<Vec<_>>();
+        let compilation_options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
+        let fragment_entry = match self {
+            Self::March => Some("march"),
+            Self::MarchBehindWall => Some("march_behind_wall"),
+            _ => None,
+        };
         let (entry, buffers) = match self {
             Self::Paint => ("segment_bounds", &[Some(strokes::LAYOUT)][..]),
             _ => ("whole_picture", &[][..]),
@@ -87,7 +123,7 @@ impl Pass {
             multisample: Default::default(),
             fragment: Some(wgpu::FragmentState {
                 module,
-                entry_point: None,
+                entry_point: fragment_entry,
                 compilation_options,
                 targets: &self.targets(),
             }),
@@ -100,7 +136,7 @@ impl Pass {
 #[derive(Clone)]
 pub struct Passes {
     gpu: Gpu,
-    pipelines: Arc<Mutex<HashMap<Pass, wgpu::RenderPipeline>>>,
+    pipelines: Arc<Mutex<HashMap<(Pass, Constants), wgpu::RenderPipeline>>>,
 }
 
 impl Passes {
@@ -112,14 +148,15 @@ impl Passes {
     pub fn begin<'a>(
         &self,
         encoder: &'a mut wgpu::CommandEncoder,
-        pass: Pass,
+        (pass, shot): (Pass, &Shot),
         bindings: &[BindingResource<'_>],
         targets: &[wgpu::TextureView],
         rows: Range<u32>,
     ) -> wgpu::RenderPass<'a> {
         let device = &self.gpu.device;
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        let pipeline = pipelines.entry(pass).or_insert_with(|| pass.compile(device));
+        let pipeline =
+            pipelines.entry((pass, pass.constants(shot))).or_insert_with_key(|key| pass.compile(device, &key.1));
         let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
         let entries: Vec<_> = (0..).zip(bindings.iter().cloned()).map(entry).collect();
         let layout = &pipeline.get_bind_group_layout(0);

@@ -1,27 +1,39 @@
-//! The endoscopic renderer (Kubisch 2007): extraction, smoothing, deferred composition, then strokes.
+//! Runs the passes in turn (Kubisch 2007): casting rays, smoothing, deferred composition, then strokes.
 
+use super::gpu::describe;
+use super::integrals::{BINS, Integrals};
+use super::leaps::{Leaps, Sought};
 use super::passes::{Pass, Passes};
 use super::scan_textures::ScanTextures;
 use super::uniforms::Uniforms;
-use super::{Canvas, Gpu, RenderError, mucosa, strokes};
-use crate::plan::{Amount, Drawings, Normals, Smoothing};
+use super::{Canvas, Fused, Gpu, RenderError, Shot, mucosa, strokes};
+use crate::plan::{Drawings, Mode, Smoothing, Transfer};
 use crate::volume::Volume;
+use std::ops::Range;
+use std::slice::from_ref;
+use std::time::Instant;
 use wgpu::BindingResource::{Sampler, TextureView as View};
+use wgpu::{CommandEncoder, TextureDimension, TextureFormat, TextureView};
 
-/// A band of this many rays stays far below the two seconds after which Windows resets a busy GPU.
-const RAYS_AT_ONCE: u32 = 1 << 18;
+/// A band aims at this, which is far below the two seconds after which Windows resets a busy GPU.
+const BAND_SECONDS: f32 = 0.25;
+const FIRST_BAND_RAYS: u32 = 1 << 15;
 
 /// Cheap to clone; a clone can draw on another thread.
 #[derive(Clone)]
 pub struct Renderer {
     pub gpu: Gpu,
-    volume: Volume,
     scan: ScanTextures,
+    fused: Option<Fused>,
+    leaps: Leaps,
+    integrals: Option<(Transfer, TextureView)>,
     passes: Passes,
-    mucosa: wgpu::TextureView,
-    colour_tables: wgpu::TextureView,
+    mucosa: TextureView,
+    colour_tables: TextureView,
     clamped: wgpu::Sampler,
     repeating: wgpu::Sampler,
+    /// How many rays fit a band, and the kind of shot that this was measured on.
+    band: Option<((Mode, bool), u32)>,
 }
 
 impl Renderer {
@@ -39,8 +51,11 @@ impl Renderer {
         };
         Ok(Self {
             gpu: gpu.clone(),
-            volume: volume.clone(),
             scan: ScanTextures::new(gpu, volume)?,
+            fused: None,
+            leaps: Leaps::default(),
+            integrals: None,
+            band: None,
             passes: Passes::new(gpu),
             mucosa: mucosa::texture(gpu),
             colour_tables: mucosa::colour_tables(gpu),
@@ -51,12 +66,21 @@ impl Renderer {
 
     /// What the pictures show, which is what collision and picking must go by.
     pub fn volume(&self) -> &Volume {
-        &self.volume
+        &self.scan.volume
+    }
+
+    /// The adapter cannot take a scan as it is, so a coarser copy is shown.
+    pub fn is_reduced(&self) -> bool {
+        self.scan.is_reduced || self.fused.as_ref().is_some_and(|fused| fused.is_reduced)
     }
 
     pub fn without_specks(&self, threshold: f32) -> Result<Self, RenderError> {
-        let volume = self.volume.without_specks(threshold);
-        Ok(Self { scan: self.scan.with_voxels_of(&self.gpu, &volume)?, volume, ..self.clone() })
+        Ok(Self { scan: self.scan.without_specks(&self.gpu, threshold)?, leaps: Leaps::default(), ..self.clone() })
+    }
+
+    pub fn fuse(&mut self, fused: Option<Fused>) {
+        self.fused = fused;
+        self.leaps.forget();
     }
 
     /// Draws the whole shot and waits for it. `goes_on` is asked between bands.
@@ -66,9 +90,13 @@ impl Renderer {
         drawings: &Drawings,
         goes_on: &dyn Fn() -> bool,
     ) -> Result<(), RenderError> {
+        let kind = (canvas.shot.mode, canvas.shot.quality.is_cubic);
         while !canvas.is_finished() {
-            self.advance(canvas, drawings, RAYS_AT_ONCE);
+            let rays = self.band.filter(|band| band.0 == kind).map_or(FIRST_BAND_RAYS, |band| band.1);
+            let (began, cast) = (Instant::now(), self.advance(canvas, drawings, rays));
             self.gpu.wait()?;
+            let fitting = (cast as f32 * BAND_SECONDS / began.elapsed().as_secs_f32()) as u32;
+            self.band = Some((kind, fitting.clamp(rays / 4, rays.saturating_mul(3)).max(FIRST_BAND_RAYS / 8)));
             goes_on().then_some(()).ok_or(RenderError::Cancelled)?;
         }
         Ok(())
@@ -77,24 +105,24 @@ impl Renderer {
     /// Casts about `rays` more rays, and renews the picture if that completes a sample.
     /// Returns how many it cast, without waiting for them.
     pub fn advance(&mut self, canvas: &mut Canvas, drawings: &Drawings, rays: u32) -> u32 {
-        let (shot, size) = (canvas.shot, canvas.shot.size());
-        let rows = canvas.finished_rows..size.y.min(canvas.finished_rows + rays.div_ceil(size.x).max(1));
-        let uniforms = self.uniforms(canvas, canvas.finished_samples);
-        let leaps = self.scan.leaps(&self.gpu, &self.volume, shot.tissue.secretion_from());
+        let (shot, size) = (canvas.shot, canvas.shot.rays);
+        let rows = canvas.finished_rows..size.y.min(canvas.finished_rows.saturating_add(rays.div_ceil(size.x).max(1)));
+        let of_rays = self.uniforms(&Shot { lens: shot.lens.resized(size.as_vec2()), ..shot }, canvas.finished_samples);
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        let pass = Pass::Extract {
-            is_cubic: shot.quality.is_cubic,
-            normals: shot.appearance.normals as u8,
-            is_span: shot.appearance.amount == Amount::Span,
-        };
-        let (voxels, gradients) = (View(&self.scan.voxels), View(&self.scan.gradients));
-        let bindings = [uniforms.as_entire_binding(), voxels, gradients, Sampler(&self.clamped), View(&leaps)];
-        self.passes.begin(&mut encoder, pass, &bindings, &canvas.extracted, rows.clone()).draw(0..3, 0..1);
+        if shot.mode == Mode::Endoscopy {
+            self.extract(&mut encoder, canvas, &of_rays, rows.clone());
+        }
+        if shot.mode != Mode::Endoscopy || shot.medium.see_through > 0.0 {
+            self.march(&mut encoder, canvas, &of_rays, rows.clone());
+        }
         canvas.finished_rows = rows.end % size.y;
         if canvas.finished_rows == 0 {
-            self.compose(&mut encoder, canvas, &uniforms);
+            let of_pixels =
+                if size == shot.size() { of_rays.clone() } else { self.uniforms(&shot, canvas.finished_samples) };
+            let buffers = self.smooth(&mut encoder, canvas, &of_rays);
+            self.compose(&mut encoder, canvas, &of_pixels, &buffers);
             canvas.finished_samples += 1;
-            self.paint(&mut encoder, canvas, drawings, &uniforms);
+            self.paint(&mut encoder, canvas, drawings, &of_pixels);
         }
         self.gpu.queue.submit([encoder.finish()]);
         rows.len() as u32 * size.x
@@ -103,59 +131,119 @@ impl Renderer {
     /// Shows changed drawings without casting a ray.
     pub fn repaint(&self, canvas: &Canvas, drawings: &Drawings) {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
-        self.paint(&mut encoder, canvas, drawings, &self.uniforms(canvas, canvas.shot.quality.samples));
+        self.paint(&mut encoder, canvas, drawings, &self.uniforms(&canvas.shot, canvas.shot.quality.samples));
         self.gpu.queue.submit([encoder.finish()]);
     }
 
-    fn uniforms(&self, canvas: &Canvas, sample: u32) -> wgpu::Buffer {
-        self.gpu
-            .buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&Uniforms::new(&canvas.shot, &self.volume, sample)))
+    fn uniforms(&self, shot: &Shot, sample: u32) -> wgpu::Buffer {
+        // While a fused scan is still being read, nothing of it shows.
+        let shot = Shot { overlay: shot.overlay.filter(|_| self.fused.is_some()), ..*shot };
+        let uniforms = Uniforms::new(&shot, self.volume(), self.fused.as_ref().map(|fused| &fused.volume), sample);
+        self.gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&uniforms))
     }
 
-    fn compose(&self, encoder: &mut wgpu::CommandEncoder, canvas: &mut Canvas, uniforms: &wgpu::Buffer) {
-        let (appearance, rows) = (canvas.shot.appearance, 0..canvas.shot.size().y);
-        let mut buffers = canvas.extracted.clone();
-        if appearance.smoothing != Smoothing::Off {
+    fn extract(&mut self, encoder: &mut CommandEncoder, canvas: &Canvas, uniforms: &wgpu::Buffer, rows: Range<u32>) {
+        let (shot, scan) = (&canvas.shot, &self.scan);
+        let sought = Sought::values(shot.tissue.secretion_from(), i16::MAX.into());
+        let leaps = self.leaps.texture(&self.gpu, &scan.volume, &shot.sampling, sought, None);
+        let (voxels, gradients, scouted) = (View(&scan.voxels), View(&scan.gradients), View(&canvas.scouted));
+        let bindings = [uniforms.as_entire_binding(), voxels, Sampler(&self.clamped), View(&leaps), gradients, scouted];
+        if shot.sampling.is_adaptive && (canvas.finished_samples, rows.start) == (0, 0) {
+            let all = 0..canvas.scouted.texture().height();
+            self.passes
+                .begin(encoder, (Pass::Scout, shot), &bindings[..4], from_ref(&canvas.scouted), all)
+                .draw(0..3, 0..1);
+        }
+        self.passes.begin(encoder, (Pass::Extract, shot), &bindings, &canvas.extracted, rows).draw(0..3, 0..1);
+    }
+
+    fn march(&mut self, encoder: &mut CommandEncoder, canvas: &Canvas, uniforms: &wgpu::Buffer, rows: Range<u32>) {
+        let (shot, scan, transfer) = (&canvas.shot, &self.scan, canvas.shot.medium.transfer);
+        let sought = match shot.mode {
+            Mode::Endoscopy | Mode::Volume => Sought::Opacity(transfer, shot.sampling.homogeneous_slope),
+            Mode::Surface => Sought::values(shot.tissue.wall, shot.tissue.wall),
+            Mode::Mip => Sought::Brightness(shot.window),
+        };
+        let partner =
+            self.fused.as_ref().zip(shot.overlay).map(|(fused, overlay)| (&fused.volume, overlay.window.lowest()));
+        let leaps = self.leaps.texture(&self.gpu, &scan.volume, &shot.sampling, sought, partner);
+        self.integrals.take_if(|known| known.0 != transfer);
+        let (_, integrals) = self.integrals.get_or_insert_with(|| {
+            let descriptor = describe("integrals", TextureFormat::Rgba32Float, TextureDimension::D2, [BINS, 1, 1]);
+            let sums = Integrals::new(&transfer, &scan.volume.description.levels).sums;
+            (transfer, self.gpu.upload(&descriptor, bytemuck::cast_slice(&sums)))
+        });
+        let bindings = [
+            uniforms.as_entire_binding(),
+            View(&scan.voxels),
+            Sampler(&self.clamped),
+            View(&leaps),
+            View(&scan.gradients),
+            View(integrals),
+            View(self.fused.as_ref().map_or(&scan.voxels, |fused| &fused.voxels)),
+            View(&canvas.extracted[0]),
+        ];
+        let targets = [&canvas.extracted[..], from_ref(&canvas.gathered)].concat();
+        let (pass, bindings, targets) = match shot.mode {
+            Mode::Endoscopy => (Pass::MarchBehindWall, &bindings[..], &targets[2..]),
+            _ => (Pass::March, &bindings[..7], &targets[..]),
+        };
+        self.passes.begin(encoder, (pass, shot), bindings, targets, rows).draw(0..3, 0..1);
+    }
+
+    /// Returns the buffers to compose from.
+    fn smooth(&self, encoder: &mut CommandEncoder, canvas: &mut Canvas, uniforms: &wgpu::Buffer) -> [TextureView; 2] {
+        let (shot, mut buffers) = (canvas.shot, canvas.extracted.clone());
+        if shot.appearance.smoothing != Smoothing::Off && shot.mode == Mode::Endoscopy {
             for (is_vertical, targets) in [false, true].into_iter().zip(canvas.smoothed()) {
-                let pass = Pass::Smooth { is_vertical, kind: appearance.smoothing as u8 };
                 let bindings = [uniforms.as_entire_binding(), View(&buffers[0]), View(&buffers[1])];
-                self.passes.begin(encoder, pass, &bindings, &targets, rows.clone()).draw(0..3, 0..1);
+                self.passes
+                    .begin(encoder, (Pass::Smooth { is_vertical }, &shot), &bindings, &targets, 0..shot.rays.y)
+                    .draw(0..3, 0..1);
                 buffers = targets;
             }
         }
-        let pass = Pass::Compose {
-            look: appearance.look as u8,
-            normals_from_depth: appearance.normals == Normals::Depth,
-            uncertainty: appearance.shows_uncertainty,
-            blends: canvas.shot.quality.samples > 1,
-        };
+        buffers
+    }
+
+    fn compose(
+        &self,
+        encoder: &mut CommandEncoder,
+        canvas: &Canvas,
+        uniforms: &wgpu::Buffer,
+        buffers: &[TextureView; 2],
+    ) {
         let bindings = [
             uniforms.as_entire_binding(),
             View(&buffers[0]),
             View(&buffers[1]),
+            Sampler(&self.clamped),
             View(&self.mucosa),
             Sampler(&self.repeating),
             View(&self.colour_tables),
             View(&self.scan.slice_blur),
+            View(&canvas.gathered),
         ];
-        let mut pass = self.passes.begin(encoder, pass, &bindings, std::slice::from_ref(&canvas.shaded), rows);
-        let share = 1.0 / f64::from(canvas.finished_samples + 1);
+        let (shot, share) = (&canvas.shot, 1.0 / f64::from(canvas.finished_samples + 1));
+        let pass = (Pass::Compose { blends: shot.quality.samples > 1 }, shot);
+        let mut pass = self.passes.begin(encoder, pass, &bindings, from_ref(&canvas.shaded), 0..shot.size().y);
         pass.set_blend_constant(wgpu::Color { r: share, g: share, b: share, a: share });
         pass.draw(0..3, 0..1);
     }
 
-    fn paint(&self, encoder: &mut wgpu::CommandEncoder, canvas: &Canvas, drawings: &Drawings, uniforms: &wgpu::Buffer) {
-        let (shaded, picture) = (canvas.shaded.texture(), canvas.picture.texture());
+    fn paint(&self, encoder: &mut CommandEncoder, canvas: &Canvas, drawings: &Drawings, uniforms: &wgpu::Buffer) {
+        let (shaded, picture, [surfaces, normals]) =
+            (canvas.shaded.texture(), canvas.picture.texture(), &canvas.extracted);
         encoder.copy_texture_to_texture(shaded.as_image_copy(), picture.as_image_copy(), shaded.size());
         let segments = strokes::segments(drawings, &canvas.shot.lens);
         if !segments.is_empty() {
             let instances = self.gpu.buffer(wgpu::BufferUsages::VERTEX, bytemuck::cast_slice(&segments));
-            let bindings = [uniforms.as_entire_binding(), View(&canvas.extracted[0]), View(&canvas.extracted[1])];
+            let bindings = [uniforms.as_entire_binding(), View(surfaces), View(normals), Sampler(&self.clamped)];
             let mut pass = self.passes.begin(
                 encoder,
-                Pass::Paint,
+                (Pass::Paint, &canvas.shot),
                 &bindings,
-                std::slice::from_ref(&canvas.picture),
+                from_ref(&canvas.picture),
                 0..shaded.height(),
             );
             pass.set_vertex_buffer(0, instances.slice(..));

@@ -1,4 +1,4 @@
-//! The scan and its two cached volumes on the GPU.
+//! A scan and its gradient on the GPU.
 
 use super::gpu::describe;
 use super::{Gpu, RenderError};
@@ -9,52 +9,72 @@ use wgpu::{TextureDimension, TextureFormat, TextureView};
 
 /// Uploading in pieces keeps the staging memory small.
 const PIECE_VOXELS: usize = 4 << 20;
-/// Leaps worked out for a lower threshold are safe too, so a dragged threshold seldom needs new ones.
-const LEAP_THRESHOLD_STEP: f32 = 32.0;
 
 #[derive(Clone)]
 pub struct ScanTextures {
+    /// What the textures hold: the scan, or a coarser copy if the adapter cannot take that.
+    pub volume: Volume,
+    pub is_reduced: bool,
     pub voxels: TextureView,
     pub gradients: TextureView,
     pub slice_blur: TextureView,
-    leaps: Option<(f32, TextureView)>,
+}
+
+/// A second scan to show with the first.
+#[derive(Clone)]
+pub struct Fused {
+    pub(super) volume: Volume,
+    pub(super) is_reduced: bool,
+    pub(super) voxels: TextureView,
+}
+
+impl Fused {
+    pub fn new(gpu: &Gpu, scan: &Volume) -> Result<Self, RenderError> {
+        let (volume, voxels) = fitted(gpu, scan, |volume| upload_voxels(gpu, volume))?;
+        Ok(Self { is_reduced: volume.grid() != scan.grid(), volume, voxels })
+    }
 }
 
 impl ScanTextures {
-    pub fn new(gpu: &Gpu, volume: &Volume) -> Result<Self, RenderError> {
-        let (size, limit) = (volume.grid().size, gpu.device.limits().max_texture_dimension_3d);
-        if size.iter().any(|&count| count < 2) {
-            return Err(RenderError::Flat);
-        }
-        if size.iter().any(|&count| count > limit as usize) {
-            return Err(RenderError::TooLarge(size, limit));
-        }
-        let blur = describe("slice blur", TextureFormat::R32Float, TextureDimension::D2, [size[2], 1, 1]);
-        Ok(Self {
-            voxels: upload_voxels(gpu, volume)?,
-            gradients: upload_in_pieces(gpu, TextureFormat::Rgb10a2Unorm, size, |range, write| {
+    pub fn new(gpu: &Gpu, scan: &Volume) -> Result<Self, RenderError> {
+        let (volume, (gradients, voxels)) = fitted(gpu, scan, |volume| {
+            let gradients = upload_in_pieces(gpu, TextureFormat::Rgb10a2Unorm, volume.grid().size, |range, write| {
                 write(bytemuck::cast_slice(&volume.gradient[range]));
-            })?,
-            slice_blur: gpu.upload(&blur, bytemuck::cast_slice(&volume.description.slice_blur_mm)),
-            leaps: None,
-        })
+            })?;
+            Ok((gradients, upload_voxels(gpu, volume)?))
+        })?;
+        let blur = describe("slice blur", TextureFormat::R32Float, TextureDimension::D2, [volume.grid().size[2], 1, 1]);
+        let slice_blur = gpu.upload(&blur, bytemuck::cast_slice(&volume.description.slice_blur_mm));
+        Ok(Self { is_reduced: volume.grid() != scan.grid(), volume, voxels, gradients, slice_blur })
     }
 
-    /// For a volume that differs in its voxels only.
-    pub fn with_voxels_of(&self, gpu: &Gpu, volume: &Volume) -> Result<Self, RenderError> {
-        Ok(Self { voxels: upload_voxels(gpu, volume)?, ..self.clone() })
+    pub fn without_specks(&self, gpu: &Gpu, threshold: f32) -> Result<Self, RenderError> {
+        let volume = self.volume.without_specks(threshold);
+        Ok(Self { voxels: upload_voxels(gpu, &volume)?, volume, ..self.clone() })
     }
+}
 
-    pub fn leaps(&mut self, gpu: &Gpu, volume: &Volume, threshold: f32) -> TextureView {
-        // Less one, for the rounding of large values to 16-bit floats.
-        let threshold =
-            ((threshold - 1.0 - threshold.abs() / 1024.0) / LEAP_THRESHOLD_STEP).floor() * LEAP_THRESHOLD_STEP;
-        self.leaps.take_if(|(known, _)| *known != threshold);
-        let build = || {
-            let descriptor = describe("leaps", TextureFormat::R8Uint, TextureDimension::D3, volume.importance.size);
-            (threshold, gpu.upload(&descriptor, &volume.importance.distances_to(threshold)))
-        };
-        self.leaps.get_or_insert_with(build).1.clone()
+/// Halves the scan along the axes that are too long, and then along its finest until there is memory for it.
+fn fitted<T>(
+    gpu: &Gpu,
+    scan: &Volume,
+    upload: impl Fn(&Volume) -> Result<T, RenderError>,
+) -> Result<(Volume, T), RenderError> {
+    if scan.grid().size.iter().any(|&count| count < 2) {
+        return Err(RenderError::Flat);
+    }
+    let mut volume = scan.clone();
+    loop {
+        let (size, spacing) = (volume.grid().size, volume.grid().spacing_mm());
+        let too_long = size.iter().position(|&count| count > gpu.longest_side);
+        if too_long.is_none() && volume.grid().voxel_count() <= gpu.most_voxels {
+            match upload(&volume) {
+                Err(RenderError::OutOfMemory) => {}
+                outcome => return Ok((volume, outcome?)),
+            }
+        }
+        let finest = (0..3).filter(|&axis| size[axis] >= 16).min_by(|&a, &b| spacing[a].total_cmp(&spacing[b]));
+        volume = volume.halved(too_long.or(finest).ok_or(RenderError::OutOfMemory)?)?;
     }
 }
 
@@ -76,7 +96,7 @@ fn upload_in_pieces(
     let scope = gpu.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
     let texture = gpu.device.create_texture(&describe("scan", format, TextureDimension::D3, [width, height, depth]));
     if pollster::block_on(scope.pop()).is_some() {
-        return Err(RenderError::Device("it has too little memory for this volume".into()));
+        return Err(RenderError::OutOfMemory);
     }
     let slices_at_once = (PIECE_VOXELS / (width * height)).max(1);
     for first in (0..depth).step_by(slices_at_once) {

@@ -36,7 +36,7 @@ impl Renderer {
         let easel = Easel::Wall { air: plan.airspace(self.volume()), lens, view_distance_mm };
         burn_marks(
             &mut picture,
-            &[drawing_marks(&plan.drawings, &easel), notice_marks(&plan.appearance, lens.size)].concat(),
+            &[drawing_marks(&plan.drawings, &easel), notice_marks(plan, self.is_reduced(), lens.size)].concat(),
             scale,
         );
         Ok(picture)
@@ -45,7 +45,7 @@ impl Renderer {
     /// A picture for the record. The slices show `scan`, which no removal of specks has touched.
     pub fn sheet(
         &mut self,
-        scan: &Volume,
+        (scan, fused): (&Volume, Option<&Volume>),
         (plan, surroundings): (&Plan, Surroundings),
         (content, size, quality): (Content, UVec2, Quality),
         goes_on: &dyn Fn() -> bool,
@@ -66,7 +66,7 @@ impl Renderer {
                     )
                 }
                 Pane::Slice(axis) => (
-                    SliceShot::new(plan, axis, extent.as_uvec2()).picture(scan),
+                    SliceShot::new(plan, axis, extent.as_uvec2()).picture(scan, fused),
                     slice_marks(plan, axis, extent / scale),
                 ),
             };

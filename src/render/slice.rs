@@ -3,7 +3,7 @@
 use super::marks::{LETTERING, SHADOW};
 use super::orientation::edge_letters;
 use super::{Colour, Mark, drawing_marks};
-use crate::plan::{Axis, Easel, GreyWindow, Lens, Plan, SliceView, Tissue};
+use crate::plan::{Axis, Easel, GreyWindow, Lens, Overlay, Plan, SliceView, Tissue};
 use crate::volume::Volume;
 use glam::{UVec2, Vec2, Vec3, vec2};
 use image::RgbImage;
@@ -18,16 +18,23 @@ pub struct SliceShot {
     view: SliceView,
     window: GreyWindow,
     marked: Option<Tissue>,
+    overlay: Option<Overlay>,
     size: UVec2,
 }
 
 impl SliceShot {
     pub fn new(plan: &Plan, axis: Axis, size: UVec2) -> Self {
         let marked = (plan.slices.marks_secretion && plan.tissue.secretion_width > 0.0).then_some(plan.tissue);
-        Self { view: plan.slices.views[axis as usize], window: plan.slices.window, marked, size: size.max(UVec2::ONE) }
+        Self {
+            view: plan.slices.views[axis as usize],
+            window: plan.slices.window,
+            marked,
+            overlay: plan.overlay(),
+            size: size.max(UVec2::ONE),
+        }
     }
 
-    pub fn picture(&self, volume: &Volume) -> RgbImage {
+    pub fn picture(&self, volume: &Volume, fused: Option<&Volume>) -> RgbImage {
         let mut picture = RgbImage::new(self.size.x, self.size.y);
         let size = self.size.as_vec2();
         let step = self.view.axis.right() * self.view.mm_per_pixel(size);
@@ -36,6 +43,11 @@ impl SliceShot {
             for (x, pixel) in row.as_chunks_mut().0.iter_mut().enumerate() {
                 let point = first + x as f32 * step;
                 *pixel = volume.at(point).map_or([0; 3], |value| self.colour(value));
+                if let Some((overlay, value)) = self.overlay.zip(fused.and_then(|fused| fused.at(point))) {
+                    let (level, grey) = (overlay.window.share(value), Vec3::from_array(pixel.map(f32::from)));
+                    let tinted = grey.lerp(255.0 * Overlay::colour(level), overlay.opacity * (3.0 * level).min(1.0));
+                    *pixel = tinted.to_array().map(|channel| channel as u8);
+                }
             }
         });
         picture
@@ -56,6 +68,7 @@ pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
     let view = plan.slices.views[axis as usize];
     let title = format!("{}  {:.1} mm", axis.name(), view.centre.dot(axis.normal()));
     [
+        clipping_marks(plan, &view, size),
         camera_marks(&plan.lens(Vec2::splat(2.0)), &view, size),
         drawing_marks(&plan.drawings, &Easel::Slice { view, size }),
         edge_letters(size, axis.right(), axis.down()),
@@ -69,6 +82,21 @@ pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
         )],
     ]
     .concat()
+}
+
+/// The outline of what the clipping keeps of this slice.
+fn clipping_marks(plan: &Plan, view: &SliceView, size: Vec2) -> Vec<Mark> {
+    let edge = |cut: glam::Vec4| {
+        let across = view.axis.flatten(cut.truncate());
+        let along = view.axis.lift(across.try_normalize().filter(|_| across.length() > 1e-3)?.perp());
+        // A hair inside, so that the cut keeps its own edge.
+        let gap_mm = cut.w - 0.01 - cut.truncate().dot(view.centre);
+        let from = view.centre + view.axis.lift(across * gap_mm / across.length_squared()) - 3.0 * view.span_mm * along;
+        let [start, end] = plan.clipping.kept(from, along, 6.0 * view.span_mm);
+        let points = [start, end].map(|mm| view.project(from + mm * along, size)).into();
+        (start < end).then_some(Mark::Line { points, width: 1.2, colour: [251, 191, 36, 220] })
+    };
+    plan.clipping.cuts().filter_map(edge).collect()
 }
 
 /// The camera with the shadow that its view cone casts on the slice, fainter if the slice has been scrolled away.

@@ -1,12 +1,19 @@
 //! A shot in the form that `shaders/shot.wgsl` reads.
 
-use super::{Shot, mucosa};
+use super::integrals::Integrals;
+use super::{Shot, leaps, mucosa};
+use crate::plan::{GreyWindow, Lighting, Mode};
 use crate::volume::Volume;
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec2, Vec3, vec2};
+use glam::{Mat4, Vec2, Vec3, Vec4, vec2, vec3};
 
 /// A rotated grid, which treats near-level and near-upright edges best.
 const SAMPLE_OFFSETS: [Vec2; 4] = [vec2(-0.125, -0.375), vec2(0.125, 0.375), vec2(0.375, -0.125), vec2(-0.375, 0.125)];
+
+/// At a sampling rate of 1. No wall that is a voxel thick fits between two samples.
+const STEP_VOXELS: f32 = 0.6;
+const SKIN: Vec3 = vec3(0.9, 0.7, 0.6);
+const IVORY: Vec3 = vec3(0.94, 0.9, 0.8);
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -38,12 +45,41 @@ pub struct Uniforms {
     texture_strength: f32,
     tile_mm: f32,
     wetness: f32,
+    floor: f32,
+    reach_mm: f32,
+    step_voxels: f32,
+    block: f32,
+    phong: Vec3,
+    gradient_weight: f32,
+    table_window: Vec2,
+    grey_window: Vec2,
+    fused_window: Vec2,
+    fused_opacity: f32,
+    see_through: f32,
+    surface_colour: Vec4,
+    rays: Vec2,
+    voxel_mm: f32,
+    cut_count: u32,
+    fused_from_patient: Mat4,
+    cuts: [Vec4; 9],
+}
+
+fn factor_and_term(window: GreyWindow) -> Vec2 {
+    vec2(1.0, -window.lowest()) / window.width.max(1.0)
+}
+
+fn texture_from_patient(volume: &Volume) -> Mat4 {
+    let centred = Mat4::from_translation(Vec3::splat(0.5)) * Mat4::from(volume.grid().voxel_from_patient);
+    Mat4::from_scale((volume.grid().last_voxel() + 1.0).recip()) * centred
 }
 
 impl Uniforms {
     /// The last sample goes through the pixel's centre, so that the buffers end up holding true depths.
-    pub fn new(shot: &Shot, volume: &Volume, sample: u32) -> Self {
-        let Shot { lens, tissue, appearance, surroundings, quality } = shot;
+    pub fn new(shot: &Shot, volume: &Volume, fused: Option<&Volume>, sample: u32) -> Self {
+        let Shot { lens, tissue, appearance, surroundings, quality, medium, sampling, .. } = shot;
+        let mut cuts = shot.clipping.cuts();
+        // Endoscopy must meet every wall, so there the rate can only be raised.
+        let rate = sampling.rate.clamp(if shot.mode == Mode::Endoscopy { 1.0 } else { 0.25 }, 8.0);
         let (grid, levels, light) = (volume.grid(), &volume.description.levels, &appearance.light);
         Self {
             voxel_from_patient: grid.voxel_from_patient.into(),
@@ -73,6 +109,27 @@ impl Uniforms {
             texture_strength: appearance.texture,
             tile_mm: mucosa::TILE_MM * appearance.texture_scale,
             wetness: appearance.wetness,
+            floor: levels.range[0],
+            reach_mm: appearance.view_distance_mm.unwrap_or(1e5),
+            step_voxels: STEP_VOXELS / rate,
+            block: leaps::block_side(sampling) as f32,
+            phong: match medium.lighting {
+                Lighting::Unlit => vec3(0.9, 0.0, 0.0),
+                Lighting::Diffuse => vec3(0.18, 0.82, 0.0),
+                Lighting::Specular => vec3(0.16, 0.76, 0.3),
+            },
+            gradient_weight: medium.gradient_weight,
+            table_window: factor_and_term(Integrals::window(levels)),
+            grey_window: factor_and_term(shot.window),
+            fused_window: shot.overlay.map_or(Vec2::ZERO, |overlay| factor_and_term(overlay.window)),
+            fused_opacity: shot.overlay.map_or(0.0, |overlay| overlay.opacity),
+            see_through: medium.see_through,
+            surface_colour: if tissue.wall < levels.tissue { SKIN } else { IVORY }.extend(medium.surface_opacity),
+            rays: shot.rays.as_vec2(),
+            voxel_mm: grid.spacing_mm().min_element(),
+            cut_count: shot.clipping.cuts().count() as u32,
+            fused_from_patient: fused.map_or(Mat4::IDENTITY, texture_from_patient),
+            cuts: std::array::from_fn(|_| cuts.next().unwrap_or_default()),
         }
     }
 }

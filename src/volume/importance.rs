@@ -3,14 +3,14 @@
 //! Block `b` of an axis covers voxel coordinates from `BLOCK * b` to `BLOCK * (b + 1)`.
 
 use super::store::Store;
-use super::{distance, gradient};
+use super::{Volume, distance, gradient};
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use std::ops::Range;
 
 pub const BLOCK: usize = 4;
 /// In value per millimetre: above the noise of a bone kernel, below any wall.
-const HOMOGENEOUS_SLOPE: f32 = 100.0;
+pub const HOMOGENEOUS_SLOPE: f32 = 100.0;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -20,7 +20,12 @@ pub struct Block {
     pub highest: i16,
     /// In blocks, to the nearest one with a strong gradient. It does not depend on any threshold.
     pub distance_to_detail: u8,
-    reserved: u8,
+    /// Its strongest gradient, as `steepness_of` grades it.
+    steepness: u8,
+}
+
+fn steepness_of(packed_strength: i32) -> u8 {
+    (packed_strength.isqrt() / 2).min(255) as u8
 }
 
 #[derive(Clone)]
@@ -34,14 +39,25 @@ impl Importance {
         voxels.map(|count| count.div_ceil(BLOCK))
     }
 
-    pub(super) fn build(voxels: &[i16], gradient: &[u32], [width, height, depth]: [usize; 3]) -> Self {
-        let size = Self::size_for([width, height, depth]);
-        let own = |block: usize, count: usize| BLOCK * block..count.min(BLOCK * (block + 1));
-        let read = |block: usize, count: usize| (BLOCK * block).saturating_sub(1)..count.min(BLOCK * (block + 1) + 2);
+    pub(super) fn build(voxels: &[i16], gradient: &[u32], size: [usize; 3]) -> Self {
+        Self::build_with(voxels, gradient, size, BLOCK)
+    }
+
+    /// With blocks of any side. Only those of [`BLOCK`] are cached.
+    pub fn of(volume: &Volume, side: usize) -> Self {
+        match side {
+            BLOCK => volume.importance.clone(),
+            _ => Self::build_with(&volume.voxels, &volume.gradient, volume.grid().size, side),
+        }
+    }
+
+    fn build_with(voxels: &[i16], gradient: &[u32], [width, height, depth]: [usize; 3], side: usize) -> Self {
+        let size = [width, height, depth].map(|count| count.div_ceil(side));
+        let own = |block: usize, count: usize| side * block..count.min(side * (block + 1));
+        let read = |block: usize, count: usize| (side * block).saturating_sub(1)..count.min(side * (block + 1) + 2);
         let rows = |ys: Range<usize>, zs: Range<usize>| {
             zs.flat_map(move |z| ys.clone().map(move |y| (z * height + y) * width))
         };
-        let homogeneous = gradient::packed_strength_of(HOMOGENEOUS_SLOPE);
         let mut blocks = vec![Block::zeroed(); size.iter().product()];
         blocks.par_chunks_mut(size[0]).enumerate().for_each(|(index, line)| {
             let (y, z) = (index % size[1], index / size[1]);
@@ -60,16 +76,33 @@ impl Importance {
             for (x, block) in line.iter_mut().enumerate() {
                 block.lowest = lowest[read(x, width)].iter().copied().fold(i16::MAX, i16::min);
                 block.highest = highest[read(x, width)].iter().copied().fold(i16::MIN, i16::max);
-                block.distance_to_detail = strongest[own(x, width)].iter().all(|&most| most < homogeneous).into();
+                block.steepness = steepness_of(strongest[own(x, width)].iter().copied().fold(0, i32::max));
             }
         });
-        let distances = distance::to_nearest(size, blocks.iter().map(|block| block.distance_to_detail == 0));
+        let distances = distances_to_steep(size, &blocks, HOMOGENEOUS_SLOPE);
         blocks.iter_mut().zip(distances).for_each(|(block, distance)| block.distance_to_detail = distance);
         Self { size, blocks: blocks.into() }
     }
 
+    /// For each block, the distance in blocks to the nearest one that matters, which is given with its index.
+    pub fn distances(&self, matters: impl Fn(usize, &Block) -> bool) -> Vec<u8> {
+        distance::to_nearest(self.size, self.blocks.iter().enumerate().map(|(index, block)| matters(index, block)))
+    }
+
     /// For each block, the distance in blocks to the nearest one that may reach `threshold`.
     pub fn distances_to(&self, threshold: f32) -> Vec<u8> {
-        distance::to_nearest(self.size, self.blocks.iter().map(|block| f32::from(block.highest) >= threshold))
+        self.distances(|_, block| f32::from(block.highest) >= threshold)
     }
+
+    pub fn distances_to_detail(&self, slope: f32) -> Vec<u8> {
+        match slope {
+            HOMOGENEOUS_SLOPE => self.blocks.iter().map(|block| block.distance_to_detail).collect(),
+            _ => distances_to_steep(self.size, &self.blocks, slope),
+        }
+    }
+}
+
+fn distances_to_steep(size: [usize; 3], blocks: &[Block], slope: f32) -> Vec<u8> {
+    let steep = steepness_of(gradient::packed_strength_of(slope));
+    distance::to_nearest(size, blocks.iter().map(|block| block.steepness >= steep))
 }

@@ -5,6 +5,7 @@
 mod assemble;
 mod cache;
 mod distance;
+mod generate;
 mod gradient;
 mod grid;
 mod importance;
@@ -21,7 +22,7 @@ mod warning;
 
 pub use cache::{Cache, VERSION as CACHE_VERSION};
 pub use grid::Grid;
-pub use importance::Importance;
+pub use importance::{BLOCK, Block, HOMOGENEOUS_SLOPE, Importance};
 pub use levels::Levels;
 pub use survey::{SourceFile, Stack, Survey};
 pub use warning::Warning;

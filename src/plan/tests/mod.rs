@@ -3,6 +3,7 @@ mod flights;
 mod optics;
 mod steering;
 mod storage;
+mod technique;
 
 use super::{Airspace, Camera, Plan};
 use crate::volume::Volume;
@@ -20,7 +21,7 @@ static CAVE: LazyLock<Volume> = LazyLock::new(|| {
 });
 
 fn air_of(volume: &Volume) -> Airspace<'_> {
-    Airspace { volume, wall: WALL_HU }
+    Airspace::new(volume, WALL_HU)
 }
 
 fn plan_in_cave() -> Plan {

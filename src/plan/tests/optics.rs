@@ -80,7 +80,8 @@ fn zooming_a_slice_keeps_the_point_under_the_pointer() {
 #[test]
 fn panes_fill_the_window_without_overlap() {
     for layout in [Layout::Large, Layout::Quartered] {
-        let (slices, size) = (crate::plan::Slices { layout, ..plan_in_cave().slices }, vec2(1073.0, 611.0));
+        let (mut slices, size) = (plan_in_cave().slices, vec2(1073.0, 611.0));
+        slices.layout = layout;
         let panes = slices.panes(size, 0.0);
         assert_eq!(panes.iter().map(|pane| pane.2.element_product()).sum::<f32>(), size.element_product());
         for (index, a) in panes.iter().enumerate() {

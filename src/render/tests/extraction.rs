@@ -43,7 +43,7 @@ fn the_patients_left_is_on_the_right_however_the_voxels_are_stored() {
         scene.plan.slices.follow(BEAD);
         scene.plan.slices.views[0].centre = BEAD.z * Vec3::Z;
         scene.plan.slices.views[0].span_mm = 32.0;
-        let slice = SliceShot::new(&scene.plan, Axis::Axial, UVec2::splat(32)).picture(&volume);
+        let slice = SliceShot::new(&scene.plan, Axis::Axial, UVec2::splat(32)).picture(&volume, None);
         assert!(slice[(20, 22)][0] > 100 && slice[(12, 22)][0] == 0 && slice[(20, 10)][0] == 0, "{axes:?}");
     }
 }

@@ -1,8 +1,10 @@
 //! These draw on a real adapter, and fail where there is none.
 
+mod adaptive;
 mod extraction;
 mod looks;
 mod strokes;
+mod volumes;
 
 use super::canvas::Found;
 use super::{Canvas, Gpu, Quality, Renderer, Shot};
@@ -71,9 +73,11 @@ fn difference(a: &RgbImage, b: &RgbImage) -> f32 {
 fn every_shader_is_valid() {
     use super::passes::Pass;
     let passes = [
-        Pass::Extract { is_cubic: true, normals: 0, is_span: false },
-        Pass::Smooth { is_vertical: true, kind: 1 },
-        Pass::Compose { look: 0, normals_from_depth: false, uncertainty: false, blends: false },
+        Pass::Scout,
+        Pass::Extract,
+        Pass::March,
+        Pass::Smooth { is_vertical: true },
+        Pass::Compose { blends: false },
         Pass::Paint,
     ];
     for source in passes.map(Pass::source) {

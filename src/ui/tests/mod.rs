@@ -3,6 +3,7 @@
 mod browsing;
 mod documenting;
 mod viewing;
+mod volumes;
 
 use super::{App, Session, Start};
 use crate::archive::Archive;

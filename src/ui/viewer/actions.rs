@@ -3,7 +3,7 @@
 use super::Viewer;
 use super::filing::Subject;
 use super::tools::Tool;
-use crate::plan::{Bookmark, Layout, Pane, Scope};
+use crate::plan::{Bookmark, Layout, Mode, Pane, Scope};
 use crate::ui::Start;
 use crate::ui::widgets::IconButton;
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
@@ -13,6 +13,8 @@ use lucide_icons::Icon;
 pub enum Action {
     Leave,
     Use(Tool),
+    Show(Mode),
+    StepOutside,
     Undo,
     Redo,
     LookBack,
@@ -38,7 +40,12 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
-pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 22] = [
+pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 27] = [
+    (Action::Show(Mode::Endoscopy), Icon::Aperture, "Endoscopy", plain(Key::Num1)),
+    (Action::Show(Mode::Volume), Icon::Box, "Volume", plain(Key::Num2)),
+    (Action::Show(Mode::Surface), Icon::Skull, "Surface", plain(Key::Num3)),
+    (Action::Show(Mode::Mip), Icon::Contrast, "MIP", plain(Key::Num4)),
+    (Action::StepOutside, Icon::Orbit, "Step outside, or back in", plain(Key::G)),
     (Action::Use(Tool::Steer), Icon::MousePointer2, "Steer", plain(Key::V)),
     (Action::Use(Tool::Pen), Icon::Pen, "Pen", plain(Key::P)),
     (Action::Use(Tool::Marker), Icon::Highlighter, "Marker", plain(Key::M)),
@@ -85,7 +92,8 @@ impl Viewer {
     ) {
         let Some(&(_, symbol, name, shortcut)) = ACTIONS.iter().find(|entry| entry.0 == action) else { return };
         let symbol = if action == Action::Play && self.timeline.is_playing { Icon::Pause } else { symbol };
-        let is_selected = action == Action::Use(self.tools.tool)
+        let is_selected = [Action::Use(self.tools.tool), Action::Show(self.case.plan.mode)].contains(&action)
+            || (action == Action::StepOutside && self.case.plan.inside.is_some())
             || (action == Action::Quarter && self.case.plan.slices.layout == Layout::Quartered);
         let key = ui.ctx().format_shortcut(&shortcut);
         if ui.add_enabled(self.can(action), style(symbol, name).key(&key).selected(is_selected)).clicked() {
@@ -124,6 +132,14 @@ impl Viewer {
                 }
                 self.tools.abandon_gesture();
                 self.timeline.selected = None;
+                self.stop_moving();
+            }
+            Action::Show(mode) => {
+                plan.set_mode(mode, &self.case.volume);
+                self.stop_moving();
+            }
+            Action::StepOutside => {
+                plan.step_out_or_in(&self.case.volume);
                 self.stop_moving();
             }
             Action::LookBack => self.glide_to(camera.looking_back()),

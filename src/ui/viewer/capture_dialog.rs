@@ -1,7 +1,7 @@
 //! The preview that names the patient and the destination before a picture or a flight is filed.
 
+use super::fields::row;
 use super::filing::{Filed, Filing, Subject, Target};
-use super::panel::row;
 use super::{Surround, Viewer};
 use crate::case::{LONGEST_NOTE, Order};
 use crate::render::{Content, MOST_PIXELS, Quality};
@@ -72,7 +72,9 @@ impl Viewer {
             Some(Err(failure)) => (capture.failure, capture.is_confirmed) = (Some(failure), false),
             None => {}
         }
-        self.render_capture(context, &mut capture);
+        if !self.partner.is_being_read() {
+            self.render_capture(context, &mut capture);
+        }
         let title = if capture.subject == Subject::Still { "Capture this view" } else { "Export the flight" };
         let is_closed = dialog(context, title, 1060.0, |ui| {
             ui.horizontal(|ui| patient_line(ui, &self.series().study, 420.0));

@@ -19,6 +19,7 @@ impl Viewer {
         self.sizes[1] = size;
         self.steer_by_mouse(ui, response, size);
         let (lens, view_distance_mm) = (self.case.plan.lens(size), self.stage.surroundings.view_distance_mm);
+        let is_reduced = self.stage.renderer().is_reduced();
         let easel = Easel::Wall { air: self.stage.air(&self.case.plan), lens, view_distance_mm };
         let mut overlay = self.tools.work(ui, response, &easel, &mut self.case.plan.drawings);
         let plan = &self.case.plan;
@@ -27,7 +28,7 @@ impl Viewer {
             [
                 drawing_marks(&plan.drawings, &easel),
                 orientation_marks(&lens, &plan.scope),
-                notice_marks(&plan.appearance, size),
+                notice_marks(plan, is_reduced, size),
             ]
             .concat(),
         );

@@ -4,7 +4,7 @@ use super::actions::Action;
 use super::tools::Tool;
 use super::{Surround, Viewer};
 use crate::dicom::printable;
-use crate::plan::Pane;
+use crate::plan::{Mode, Pane};
 use crate::ui::widgets::{IconButton, muted, patient_line, warning_badges};
 use crate::ui::{Start, theme};
 use eframe::egui::{self, Align, Layout, Ui};
@@ -54,11 +54,19 @@ impl Viewer {
         let groups: [&[Action]; 4] = [
             &[Tool::Steer, Tool::Pen, Tool::Marker, Tool::Arrow, Tool::Label, Tool::Eraser].map(Action::Use),
             &[Action::Undo, Action::Redo],
-            &[Action::LookBack, Action::Level, Action::Home, Action::Bookmark],
+            &[Action::LookBack, Action::Level, Action::StepOutside, Action::Home, Action::Bookmark],
             &[Action::Quarter, Action::Help],
         ];
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
+            for mode in [Mode::Endoscopy, Mode::Volume, Mode::Surface, Mode::Mip] {
+                // Only the mode in use has room for its name.
+                let is_named = mode == self.case.plan.mode;
+                self.button(ui, Action::Show(mode), |symbol, name| {
+                    if is_named { IconButton::named(symbol, name) } else { IconButton::new(symbol, name) }
+                });
+            }
+            ui.add(egui::Separator::default().spacing(14.0).shrink(4.0));
             for group in groups {
                 group.iter().for_each(|&action| self.button(ui, action, |symbol, name| IconButton::new(symbol, name)));
                 ui.add(egui::Separator::default().spacing(14.0).shrink(4.0));

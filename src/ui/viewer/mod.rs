@@ -4,8 +4,11 @@
 
 mod actions;
 mod capture_dialog;
+mod clipping;
 mod endoscope;
+mod fields;
 mod filing;
+mod fusion;
 mod gamepad;
 mod header;
 mod help;
@@ -20,6 +23,7 @@ mod slices;
 mod stage;
 mod timeline;
 mod tools;
+mod transfer;
 mod tuning;
 
 use super::task::sentence;
@@ -76,6 +80,8 @@ pub struct Viewer {
     tools: tools::Tools,
     timeline: timeline::Timeline,
     presets: presets::Presets,
+    transfer: transfer::TransferEditor,
+    partner: fusion::Partner,
     history: History,
     saver: saver::Saver,
     capture: Option<capture_dialog::CaptureDialog>,
@@ -104,6 +110,8 @@ impl Viewer {
             tools: Default::default(),
             timeline: Default::default(),
             presets: presets::Presets::new(presets),
+            transfer: Default::default(),
+            partner: Default::default(),
             history: History::new(case.plan.clone()),
             saver: saver::Saver::start(context, case.clone()),
             capture: None,
@@ -145,7 +153,9 @@ impl Viewer {
             .show(ui, |ui| self.panel(ui, surround.watcher));
         egui::Panel::bottom("timeline").frame(theme::bar(8, 5)).resizable(false).show(ui, |ui| self.timeline(ui));
         self.steer(context, has_keyboard, is_covered);
-        if let Some(failure) = self.stage.update(context, &mut self.case.plan) {
+        for failure in
+            [self.follow_fusion(context), self.stage.update(context, &mut self.case.plan)].into_iter().flatten()
+        {
             surround.toasts.failure(failure);
         }
         egui::CentralPanel::no_frame().show(ui, |ui| self.panes(ui));
@@ -205,6 +215,9 @@ impl Viewer {
         self.stop_moving();
         let eye = self.stage.air(&self.case.plan).nearest_air(camera.eye);
         self.case.plan.set_camera(Camera { eye, ..camera });
+        if let Some((_, scope)) = self.case.plan.inside.take_if(|_| self.case.volume.at(eye).is_some()) {
+            self.case.plan.scope = scope;
+        }
         self.has_jumped = true;
     }
 

@@ -8,11 +8,13 @@ use eframe::egui_wgpu::RenderState;
 use glam::UVec2;
 use std::time::Instant;
 
-/// Leaves time for the rest of the window at 25 frames a second.
-const FLIGHT_SECONDS: f32 = 0.024;
+/// For a whole frame of the window in flight: a little under a 25th of a second.
+const FRAME_SECONDS: f32 = 0.037;
+/// However slow the rest of the window is.
+const LEAST_CASTING_SECONDS: f32 = 0.008;
 const REFINING_SECONDS: f32 = 0.06;
 const REST_SECONDS: f64 = 0.1;
-const FEWEST_RAYS: f32 = 30_000.0;
+const FEWEST_RAYS: f32 = 16_000.0;
 
 const COARSE: usize = 0;
 const SHARP: usize = 1;
@@ -31,6 +33,10 @@ pub struct Picture {
     rays_per_second: [f32; 3],
     /// Of the coarse canvas against the pane.
     scale: f32,
+    /// When the last frame in flight was finished; `None` at rest.
+    flown_at: Option<Instant>,
+    /// What a frame in flight has lately taken in all, and apart from its rays.
+    flight_seconds: Option<[f32; 2]>,
     painted: Drawings,
     texture: Option<(wgpu::TextureView, egui::TextureId)>,
 }
@@ -46,6 +52,8 @@ impl Picture {
             shown: COARSE,
             rays_per_second: [3e6, 3e6, 1e6],
             scale: 0.5,
+            flown_at: None,
+            flight_seconds: None,
             painted: Drawings::default(),
             texture: None,
         }
@@ -53,6 +61,11 @@ impl Picture {
 
     pub fn is_refined(&self) -> bool {
         self.drawing > STILL
+    }
+
+    /// Frames a second in flight, and the share of the pixels that have a ray.
+    pub fn pace(&self) -> Option<(f32, f32)> {
+        self.flight_seconds.map(|[whole, _]| (1.0 / whole, self.scale.powi(2)))
     }
 
     /// With `may_refine` off, the device is left to other work.
@@ -67,13 +80,15 @@ impl Picture {
         let shot = |size, quality| Shot::new(plan, surroundings, size, quality);
         let wanted = Some((shot(size, Quality::STILL), stage.revision));
         let renderer = stage.renderer();
+        let flown_at = self.flown_at.take();
         if wanted != self.wanted {
             (self.wanted, self.changed_at, self.shown) = (wanted, now, COARSE);
-            let coarse = self.coarse_size(size);
-            self.restart(renderer, COARSE, shot(coarse, Quality::MOVING));
-            self.cast(renderer, &plan.drawings, coarse.element_product());
+            let coarse = Shot::in_flight(plan, surroundings, size, self.fitting_scale(size));
+            self.restart(renderer, COARSE, coarse);
+            let casting = self.cast(renderer, &plan.drawings, coarse.rays.element_product());
+            self.time_flight(flown_at, casting);
             self.restart(renderer, STILL, shot(size, Quality::STILL));
-            if coarse != size {
+            if coarse.rays != size {
                 self.restart(renderer, SHARP, shot(size, Quality::MOVING));
             }
         } else if !self.is_refined()
@@ -97,13 +112,27 @@ impl Picture {
     }
 
     /// Changes in steps, and only for a clear gain, so that the picture does not shimmer.
-    fn coarse_size(&mut self, size: UVec2) -> UVec2 {
-        let rays = (self.rays_per_second[COARSE] * FLIGHT_SECONDS).max(FEWEST_RAYS);
+    fn fitting_scale(&mut self, size: UVec2) -> f32 {
+        let seconds =
+            (FRAME_SECONDS - self.flight_seconds.map_or(0.012, |seconds| seconds[1])).max(LEAST_CASTING_SECONDS);
+        let rays = (self.rays_per_second[COARSE] * seconds).max(FEWEST_RAYS);
         let fitting = (rays / size.element_product() as f32).sqrt();
-        if !(0.88..1.15).contains(&(fitting / self.scale)) {
+        if !(0.95..1.12).contains(&(fitting / self.scale)) {
             self.scale = fitting.min(1.0);
         }
-        (size.as_vec2() * self.scale).round().as_uvec2().max(UVec2::ONE)
+        self.scale
+    }
+
+    fn time_flight(&mut self, flown_at: Option<Instant>, casting_seconds: f32) {
+        // A long gap is a pause between two moves, and no frame.
+        if let Some(whole) =
+            flown_at.map(|at| at.elapsed().as_secs_f32()).filter(|&whole| whole < casting_seconds + 0.15)
+        {
+            let seconds = self.flight_seconds.get_or_insert([whole, whole - casting_seconds]);
+            seconds[0] += 0.15 * (whole - seconds[0]);
+            seconds[1] += 0.15 * (whole - casting_seconds - seconds[1]);
+        }
+        self.flown_at = Some(Instant::now());
     }
 
     fn restart(&mut self, renderer: &Renderer, index: usize, shot: Shot) {
@@ -111,9 +140,9 @@ impl Picture {
         self.drawing = index;
     }
 
-    /// A fault of the device is left for the window to find.
-    fn cast(&mut self, renderer: &mut Renderer, drawings: &Drawings, rays: u32) {
-        let Some(canvas) = &mut self.canvases[self.drawing] else { return };
+    /// Returns the seconds that it took. A fault of the device is left for the window to find.
+    fn cast(&mut self, renderer: &mut Renderer, drawings: &Drawings, rays: u32) -> f32 {
+        let Some(canvas) = &mut self.canvases[self.drawing] else { return 0.0 };
         renderer.gpu.wait().ok();
         let began = Instant::now();
         let cast = renderer.advance(canvas, drawings, rays);
@@ -122,6 +151,7 @@ impl Picture {
             let rate = &mut self.rays_per_second[self.drawing];
             *rate *= (cast as f32 / began.elapsed().as_secs_f32() / *rate).clamp(0.3, 8.0).powf(0.35);
         }
+        began.elapsed().as_secs_f32()
     }
 
     fn texture_id(&mut self) -> Option<egui::TextureId> {

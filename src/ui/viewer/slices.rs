@@ -52,7 +52,7 @@ impl Viewer {
         const REST_SECONDS: f64 = 0.1;
         let (pixels, now) = (marks::pixels(ui, rect), ui.input(|input| input.time));
         let (shot, slot) = (SliceShot::new(&self.case.plan, axis, pixels), &mut self.slices.shown[axis as usize]);
-        let draw = |shot: SliceShot| texture(ui.ctx(), &shot.picture(&self.case.volume));
+        let draw = |shot: SliceShot| texture(ui.ctx(), &shot.picture(&self.case.volume, self.case.fused.as_ref()));
         let (_, is_full, _, handle) = slot.insert(match slot.clone() {
             Some((old, false, since, _)) if old == shot && now - since >= REST_SECONDS => {
                 (shot, true, since, draw(shot))

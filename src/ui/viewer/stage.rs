@@ -1,13 +1,13 @@
 //! What the camera moves in: the scan with or without its specks, and the space around the camera.
 
 use crate::case::Case;
-use crate::plan::{Airspace, Camera, Plan, Scope, Surroundings};
-use crate::render::{Canvas, Gpu, Quality, RenderError, Renderer, Shot};
+use crate::plan::{Airspace, Camera, Clipping, Plan, Scope, Surroundings};
+use crate::render::{Canvas, Fused, Gpu, Quality, RenderError, Renderer, Shot};
 use crate::ui::task::Task;
 use eframe::egui;
 
 /// What the surroundings were measured for.
-type Viewpoint = (Camera, Scope, f32, Option<f32>);
+type Viewpoint = (Camera, Scope, f32, Clipping, Option<f32>);
 
 pub struct Stage {
     whole: Renderer,
@@ -32,10 +32,10 @@ impl Stage {
                 &|| true,
             )?;
         }
-        let cleaned = plan.appearance.removes_specks.then(|| whole.without_specks(plan.tissue.wall)).transpose()?;
+        let cleaned = plan.appearance.removes_specks.then(|| whole.without_specks(plan.wall())).transpose()?;
         Ok(Self {
             whole,
-            cleaned: cleaned.map(|cleaned| (plan.tissue.wall, cleaned)),
+            cleaned: cleaned.map(|cleaned| (plan.wall(), cleaned)),
             cleaning: None,
             revision: 0,
             surroundings,
@@ -51,13 +51,19 @@ impl Stage {
         plan.airspace(self.cleaned.as_ref().map_or(&self.whole, |cleaned| &cleaned.1).volume())
     }
 
+    pub fn fuse(&mut self, fused: Option<Fused>) {
+        self.whole.fuse(fused.clone());
+        self.renderer().fuse(fused);
+        (self.cleaning, self.revision) = (None, self.revision + 1);
+    }
+
     pub fn is_cleaning(&self) -> bool {
         self.cleaning.is_some()
     }
 
     /// Returns a job that gives the very renderer that the plan asks for, even if ours still lags behind.
     pub fn renderer_for(&self, plan: &Plan) -> impl FnOnce() -> Result<Renderer, RenderError> + Send + use<> {
-        let (whole, cleaned, wall) = (self.whole.clone(), self.cleaned.clone(), plan.tissue.wall);
+        let (whole, cleaned, wall) = (self.whole.clone(), self.cleaned.clone(), plan.wall());
         let removes_specks = plan.appearance.removes_specks;
         move || match cleaned {
             _ if !removes_specks => Ok(whole),
@@ -71,7 +77,7 @@ impl Stage {
         let failure = self.clean(context, plan);
         // A lowered threshold can close the air around the camera.
         plan.set_camera(Camera { eye: self.air(plan).nearest_air(plan.camera.eye), ..plan.camera });
-        let viewpoint = (plan.camera, plan.scope, plan.tissue.wall, plan.appearance.view_distance_mm);
+        let viewpoint = (plan.camera, plan.scope, plan.wall(), plan.clipping, plan.appearance.view_distance_mm);
         let known = self.goal.filter(|goal| goal.0 == viewpoint).map(|goal| goal.1);
         let goal = known.unwrap_or_else(|| Surroundings::of(plan, self.air(plan).volume));
         self.goal = Some((viewpoint, goal));
@@ -93,7 +99,7 @@ impl Stage {
             }
             None => {}
         }
-        let (wall, is_dragging) = (plan.tissue.wall, context.input(|input| input.pointer.any_down()));
+        let (wall, is_dragging) = (plan.wall(), context.input(|input| input.pointer.any_down()));
         // What was a speck at another threshold may be a wall at this one.
         if self.cleaned.as_ref().is_some_and(|cleaned| !plan.appearance.removes_specks || cleaned.0 != wall) {
             self.use_voxels(None);

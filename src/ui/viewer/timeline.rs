@@ -127,8 +127,8 @@ impl Viewer {
 
     fn paint_track(&mut self, ui: &Ui, rect: Rect, x_of: &dyn Fn(f32) -> f32) {
         let (plan, timeline, painter, y) = (&self.case.plan, &mut self.timeline, ui.painter(), rect.center().y + 4.0);
-        if (&timeline.blocked.0, timeline.blocked.1) != (&plan.flight, plan.tissue.wall) {
-            timeline.blocked = (plan.flight.clone(), plan.tissue.wall, plan.flight.blocked(self.stage.air(plan)));
+        if (&timeline.blocked.0, timeline.blocked.1) != (&plan.flight, plan.wall()) {
+            timeline.blocked = (plan.flight.clone(), plan.wall(), plan.flight.blocked(self.stage.air(plan)));
         }
         let tick = [1, 2, 5, 10, 30, 60].into_iter().find(|&tick| x_of(tick as f32) - x_of(0.0) >= 44.0).unwrap_or(120);
         for second in (0..timeline.span_seconds as usize).step_by(tick) {

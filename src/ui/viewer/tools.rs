@@ -207,8 +207,8 @@ impl Tools {
             }
             ui.color_edit_button_srgb(&mut self.ink.colour).on_hover_text("Any other colour");
         });
-        super::panel::slider(ui, "Size", &mut self.ink.size, 1.0..=16.0, "");
-        super::panel::share_slider(ui, "Opacity", &mut self.ink.opacity, 0.1);
+        super::fields::slider(ui, "Size", &mut self.ink.size, 1.0..=16.0, "");
+        super::fields::share_slider(ui, "Opacity", &mut self.ink.opacity, 0.1);
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             for layer in 0..LAYERS {

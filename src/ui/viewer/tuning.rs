@@ -1,10 +1,11 @@
 //! The controls that stay folded away, because their defaults serve.
 
-use super::panel::{row, share_slider, slider, units, value_field};
+use super::fields::{row, share_slider, slider, units, value_field};
 use super::pilot::Handling;
 use crate::case::Case;
-use crate::plan::{Amount, GreyWindow, Light, Normals, Plan, Smoothing};
+use crate::plan::{Amount, Appearance, GreyWindow, Light, Lighting, Mode, Normals, Plan, Sampling, Smoothing};
 use crate::ui::watcher::Watcher;
+use crate::ui::widgets::{muted, segmented};
 use eframe::egui::{self, Ui};
 
 fn choice<T: PartialEq + Copy>(ui: &mut Ui, label: &str, value: &mut T, options: &[(&str, T)]) {
@@ -19,6 +20,11 @@ fn choice<T: PartialEq + Copy>(ui: &mut Ui, label: &str, value: &mut T, options:
 }
 
 pub fn slices(ui: &mut Ui, case: &mut Case) {
+    window(ui, case);
+    ui.checkbox(&mut case.plan.slices.marks_secretion, "Mark secretion");
+}
+
+pub fn window(ui: &mut Ui, case: &mut Case) {
     let units = units(case);
     let slices = &mut case.plan.slices;
     let suggested = [("Whole range", GreyWindow::suggested(&case.volume.description))];
@@ -28,12 +34,28 @@ pub fn slices(ui: &mut Ui, case: &mut Case) {
         value_field(ui, "Width", &mut slices.window.width, 1.0, units);
         value_field(ui, "Level", &mut slices.window.level, -32_768.0, units);
     });
-    ui.checkbox(&mut slices.marks_secretion, "Mark secretion");
 }
 
-pub fn picture(ui: &mut Ui, Plan { appearance, scope, .. }: &mut Plan, view_distance_mm: f32) {
+pub fn picture(ui: &mut Ui, Plan { appearance, scope, mode, .. }: &mut Plan, view_distance_mm: f32) {
     ui.checkbox(&mut appearance.removes_specks, "Remove floating specks")
         .on_hover_text("Islands of tissue under 30 mm³. The picture says so.");
+    if *mode == Mode::Endoscopy {
+        wall(ui, appearance);
+    } else {
+        slider(ui, "Field of view", &mut scope.field_deg, 30.0..=140.0, "°");
+    }
+    ui.checkbox(&mut scope.is_round, "Round field");
+    share_slider(ui, "Distortion", &mut scope.distortion, 0.0);
+    let mut is_automatic = appearance.view_distance_mm.is_none();
+    if ui.checkbox(&mut is_automatic, "Automatic view distance").changed() {
+        appearance.view_distance_mm = (!is_automatic).then_some(view_distance_mm.round());
+    }
+    if let Some(distance_mm) = &mut appearance.view_distance_mm {
+        slider(ui, "Distance", distance_mm, 10.0..=600.0, " mm");
+    }
+}
+
+fn wall(ui: &mut Ui, appearance: &mut Appearance) {
     ui.checkbox(&mut appearance.shows_uncertainty, "Show uncertainty")
         .on_hover_text("Blue where thick slices make the wall a guess.");
     share_slider(ui, "Texture", &mut appearance.texture, 0.0);
@@ -59,14 +81,33 @@ pub fn picture(ui: &mut Ui, Plan { appearance, scope, .. }: &mut Plan, view_dist
         &mut appearance.normals,
         &[("Gradient cache", Normals::Cache), ("Volume", Normals::Volume), ("Depth", Normals::Depth)],
     );
-    ui.checkbox(&mut scope.is_round, "Round field");
-    share_slider(ui, "Distortion", &mut scope.distortion, 0.0);
-    let mut is_automatic = appearance.view_distance_mm.is_none();
-    if ui.checkbox(&mut is_automatic, "Automatic view distance").changed() {
-        appearance.view_distance_mm = (!is_automatic).then_some(view_distance_mm.round());
-    }
-    if let Some(distance_mm) = &mut appearance.view_distance_mm {
-        slider(ui, "Distance", distance_mm, 10.0..=600.0, " mm");
+}
+
+pub fn lighting(ui: &mut Ui, lighting: &mut Lighting) {
+    segmented(
+        ui,
+        lighting,
+        &[(Lighting::Unlit, "Unlit"), (Lighting::Diffuse, "Diffuse"), (Lighting::Specular, "Specular")],
+    );
+}
+
+/// `pace` is the frames a second in the last flight, and the share of the pixels that had a ray.
+pub fn sampling(ui: &mut Ui, Plan { sampling, mode, .. }: &mut Plan, pace: Option<(f32, f32)>) {
+    slider(ui, "Rate", &mut sampling.rate, if *mode == Mode::Endoscopy { 1.0 } else { 0.25 }..=4.0, " ×");
+    ui.checkbox(&mut sampling.is_adaptive, "Adaptive")
+        .on_hover_text("Leaps over what shows nothing, and takes long steps where nothing changes.");
+    ui.add_enabled_ui(sampling.is_adaptive, |ui| {
+        let [a, b, c, d] = Sampling::BLOCKS;
+        row(ui, "Block size", |ui, _| {
+            _ = segmented(ui, &mut sampling.block, &[(a, "2³"), (b, "4³"), (c, "8³"), (d, "16³")])
+        });
+        slider(ui, "Gradient", &mut sampling.homogeneous_slope, 0.0..=500.0, "/mm");
+    });
+    ui.checkbox(&mut sampling.shows_heat_map, "Heat map of samples");
+    if let Some((per_second, share)) = pace {
+        ui.label(
+            muted(format!("In flight: {per_second:.0} frames/s, rays for {:.0} % of pixels", 100.0 * share)).small(),
+        );
     }
 }
 

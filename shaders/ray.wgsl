@@ -1,0 +1,75 @@
+// A ray in voxel coordinates, cut to the scan and the clipping, and its leaps over the importance volume.
+
+override ADAPTIVE: bool = true;
+override COUNTS_SAMPLES: bool = false;
+
+// Red is how many blocks away the nearest one is that needs sampling. Green is a block's highest grey.
+@group(0) @binding(3) var leaps: texture_3d<u32>;
+
+// Between neighbouring scouts, in pixels.
+const TILE: f32 = 4.0;
+
+struct Ray {
+    direction: vec3f,
+    origin: vec3f,
+    // Voxels per millimetre.
+    heading: vec3f,
+    start: f32,
+    end: f32,
+    step_mm: f32,
+}
+
+fn least(v: vec3f) -> f32 {
+    return min(v.x, min(v.y, v.z));
+}
+
+fn unbounded_ray(pixel: vec2f, reach_mm: f32) -> Ray {
+    let direction = ray_through(pixel);
+    let heading = voxel_step(direction);
+    let origin = (shot.voxel_from_patient * vec4f(shot.eye, 1.0)).xyz;
+    let never_zero = select(heading, vec3f(1e-7), abs(heading) < vec3f(1e-7));
+    return Ray(direction, origin, never_zero, 0.0, reach_mm, shot.step_voxels * inverseSqrt(dot(heading, heading)));
+}
+
+fn bounded_ray(pixel: vec2f, reach_mm: f32) -> Ray {
+    var ray = unbounded_ray(pixel, reach_mm);
+    let low_faces = -ray.origin / ray.heading;
+    let high_faces = (shot.voxel_count - 1.0 - ray.origin) / ray.heading;
+    ray.start = max(0.0, -least(-min(low_faces, high_faces)));
+    ray.end = select(min(least(max(low_faces, high_faces)), reach_mm), -1.0, field_cover(pixel) == 0.0);
+    for (var index = 0u; index < shot.cut_count; index++) {
+        let cut = shot.cuts[index];
+        let closing = dot(cut.xyz, ray.direction);
+        let crossing = (cut.w - dot(cut.xyz, shot.eye)) / select(closing, 1e-9, closing == 0.0);
+        ray.start = select(ray.start, max(ray.start, crossing), closing < 0.0);
+        ray.end = select(min(ray.end, crossing), ray.end, closing < 0.0);
+    }
+    return ray;
+}
+
+fn voxel_on(ray: Ray, at_mm: f32) -> vec3f {
+    return ray.origin + at_mm * ray.heading;
+}
+
+// From 0 to 1, and different for neighbouring pixels and for each sample of a pixel.
+fn jitter(pixel: vec2f) -> f32 {
+    return fract(52.982919 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))) + 0.618034 * shot.sample_index);
+}
+
+// How far along the ray the blocks around `at_mm` need no samples. Nor does one whose grey stays under `grey`.
+fn free_until(ray: Ray, at_mm: f32, grey: f32) -> f32 {
+    let block = floor(clamp(voxel_on(ray, at_mm), vec3f(0.0), shot.voxel_count - 1.0) * (1.0 / shot.block));
+    let texel = vec2f(textureLoad(leaps, vec3i(block), 0).rg);
+    let free = max(texel.r, f32(texel.g < 255.0 * grey));
+    let edge = shot.block * (block + select(vec3f(1.0 - free), vec3f(free), ray.heading > vec3f(0.0)));
+    return select(least((edge - ray.origin) * (1.0 / ray.heading)), at_mm, free == 0.0);
+}
+
+// Leaps land on the same evenly spaced samples that steps would, so they change no picture.
+fn index_after(ray: Ray, index: f32, grey: f32) -> f32 {
+    if ADAPTIVE {
+        let free_mm = min(free_until(ray, max(ray.start + index * ray.step_mm, ray.start), grey), ray.end);
+        return index + max(1.0, floor((free_mm - ray.start) / ray.step_mm - index));
+    }
+    return index + 1.0;
+}
