@@ -1,6 +1,6 @@
 //! The one way into the archive, for the network, imports and our own captures.
 
-use super::seal::{self, Examined};
+use super::seal::{self, Examined, Seal};
 use super::shelf::{self, Slot};
 use super::{Archive, ArchiveError, Outcome, Result, Stored};
 use crate::dicom::{self, Builder, DicomError, limits};
@@ -71,12 +71,14 @@ impl Incoming {
     pub fn commit(mut self) -> Result<Stored> {
         let hashed = self.data_set.as_ref().map(|(offset, hasher)| (*offset, hasher.finalize()));
         let mut examined = self.seal_and_examine(hashed)?;
-        if hashed.is_some_and(|(_, checksum)| checksum != examined.checksum) {
-            // The sender put meta elements before its data set, which count as header.
+        if examined.seal == Seal::Broken {
+            // A sender put meta elements before its data set, which count as header; or an exported
+            // file was edited by a tool that keeps preambles. Recovery would take either for damage.
             examined = self.seal_and_examine(Some((0, examined.checksum)))?;
         }
-        // The network tells a whole object from a cut one; a file cannot.
-        if hashed.is_none() && examined.lacks_its_pixels {
+        // A file cut between elements looks whole. Other images are stored and flagged, but a slice
+        // is refused, so that the hole in its volume is reported while the disc is still at hand.
+        if hashed.is_none() && examined.is_slice_without_pixels {
             return Err(DicomError::Truncated.into());
         }
         self.file.sync_data()?;

@@ -30,7 +30,7 @@ pub struct Examined {
     pub checksum: blake3::Hash,
     pub header_checksum: blake3::Hash,
     pub seal: Seal,
-    pub lacks_its_pixels: bool,
+    pub is_slice_without_pixels: bool,
 }
 
 impl Examined {
@@ -58,7 +58,7 @@ impl Examined {
             checksum,
             header_checksum: blake3::hash(&header),
             seal,
-            lacks_its_pixels: object.lacks_its_pixels(),
+            is_slice_without_pixels: object.is_tomographic() && object.lacks_its_pixels(),
         })
     }
 

@@ -6,7 +6,7 @@ use super::source::{Inflated, Plain, Source};
 use super::syntax::{self, Syntax};
 use super::{DicomError, limits};
 use dicom_core::VR;
-use dicom_dictionary_std::tags;
+use dicom_dictionary_std::{tags, uids};
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -75,9 +75,6 @@ impl Object {
             true => parse(Inflated::new(reader), keep, layout)?,
             false => parse(Plain { reader, position, end }, keep, layout)?,
         };
-        if data.elements().next().is_none() {
-            return Err(DicomError::Truncated);
-        }
         Ok(Self { meta, data, syntax, data_offset: position, digest })
     }
 
@@ -90,7 +87,20 @@ impl Object {
             tags::SPECTROSCOPY_DATA,
             tags::PIXEL_DATA_PROVIDER_URL,
         ];
-        self.data.contains(tags::ROWS) && !payloads.iter().any(|&tag| self.data.contains(tag))
+        let is_image = self.data.contains(tags::ROWS) || self.data.contains(tags::IMAGE_POSITION_PATIENT);
+        is_image && !payloads.iter().any(|&tag| self.data.contains(tag))
+    }
+
+    /// Screen saves carry their scanner's modality, and sometimes the position of what they show.
+    pub fn is_screen_save(&self) -> bool {
+        let class_uid = self.data.code(tags::SOP_CLASS_UID);
+        let leaf = class_uid.strip_prefix(uids::SECONDARY_CAPTURE_IMAGE_STORAGE);
+        leaf.is_some_and(|leaf| leaf.is_empty() || leaf.starts_with('.'))
+    }
+
+    /// CT, MR or PET, whose images belong in a volume.
+    pub fn is_tomographic(&self) -> bool {
+        ["CT", "MR", "PT"].contains(&self.data.code(tags::MODALITY).as_str()) && !self.is_screen_save()
     }
 
     /// Reads a value that the parser left in the file.
@@ -111,7 +121,12 @@ impl Object {
 
 fn parse(source: impl Source, keep: Keep, layout: Layout) -> Result<(DataSet, blake3::Hash), DicomError> {
     let mut parser = Parser::new(source, keep);
-    Ok((parser.data_set(layout)?, parser.digest.finalize()))
+    let data = parser.data_set(layout)?;
+    // One element's header is all that is read of a file that holds only filler.
+    if data.elements().next().is_none() && parser.position() <= 8 {
+        return Err(DicomError::Truncated);
+    }
+    Ok((data, parser.digest.finalize()))
 }
 
 /// Trusts the first element over the header on explicit VR, since files get that wrong.

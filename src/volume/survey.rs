@@ -8,6 +8,8 @@ use std::path::PathBuf;
 
 /// Orientations and pixel spacings agree if they move the farthest pixel by less than this.
 const SAME_PLANE_PIXELS: f64 = 0.5;
+/// Converters write whole scans as Secondary Captures; fewer than this are just pictures.
+const FEWEST_CONVERTED_SLICES: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct SourceFile {
@@ -36,6 +38,7 @@ pub struct Stack {
     pub rows: usize,
     pub modality: String,
     frame_of_reference: String,
+    is_screen_saves: bool,
     /// What sets it apart from others with the same orientation, such as "phase 70".
     pub variant: String,
     /// By position.
@@ -79,6 +82,7 @@ impl Survey {
             }
         }
         survey.stacks = groups.into_iter().flat_map(Stack::split).collect();
+        survey.stacks.retain(|stack| !stack.is_screen_saves || stack.slices.len() >= FEWEST_CONVERTED_SLICES);
         survey.stacks.sort_by_key(|stack| std::cmp::Reverse(stack.slices.len()));
         let stacks = survey.stacks.len();
         survey.warnings.extend((stacks > 1).then_some(Warning::SeveralStacks { count: stacks }));
@@ -110,14 +114,14 @@ fn read_header(file: &SourceFile) -> Result<Option<Header>, DicomError> {
     // Masks and colour overlays have positions too, but are no scan.
     let is_scan = pixels.is_grey() && !["SEG", "RTDOSE"].contains(&modality.as_str());
     frames.retain(|_| is_scan);
-    let is_screen_save = data.code(tags::SOP_CLASS_UID).starts_with("1.2.840.10008.5.1.4.1.1.7");
     Ok(Some(Header {
-        should_have_geometry: ["CT", "MR", "PT"].contains(&modality.as_str()) && !is_screen_save,
+        should_have_geometry: pixels.object.is_tomographic(),
         empty_stack: Stack {
             columns: pixels.columns(),
             rows: pixels.rows(),
             modality,
             frame_of_reference: data.code(tags::FRAME_OF_REFERENCE_UID),
+            is_screen_saves: pixels.object.is_screen_save(),
             variant: String::new(),
             slices: Vec::new(),
         },
@@ -133,6 +137,7 @@ fn join(groups: &mut Vec<Stack>, shape: &Stack, slice: Slice) {
     let fits = |group: &&mut Stack| {
         let (first, plane) = (&group.slices[0].plane, &slice.plane);
         (group.columns, group.rows) == (shape.columns, shape.rows)
+            && group.is_screen_saves == shape.is_screen_saves
             && (&group.modality, &group.frame_of_reference) == (&shape.modality, &shape.frame_of_reference)
             && agrees(first.along_row, plane.along_row, shape.columns.max(64))
             && agrees(first.along_column, plane.along_column, shape.rows.max(64))

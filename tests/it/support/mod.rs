@@ -1,0 +1,18 @@
+//! Phantoms, peers and the product's process. Nothing here shares code with the product.
+
+mod object;
+mod ostium;
+mod pacs;
+pub mod pdu;
+mod phantom;
+mod scanner;
+mod tools;
+
+pub use dicom_core::VR;
+pub use dicom_dictionary_std::{tags, uids};
+pub use object::{EXPLICIT, IMPLICIT, Object};
+pub use ostium::{Ostium, Server, files_under, warning, warning_kinds};
+pub use pacs::Pacs;
+pub use phantom::{Scan, cavity, ramp, slice, steps};
+pub use scanner::{Request, Scanner};
+pub use tools::{Process, StoreScp, free_port, samples, storescu, tool, wait_for};
