@@ -7,6 +7,8 @@ mod charset;
 mod codec;
 mod dataset;
 mod error;
+#[cfg(any(test, fuzzing))]
+pub mod exercise;
 mod file;
 mod frames;
 mod identity;
@@ -15,7 +17,11 @@ mod parser;
 mod picture;
 mod pixels;
 mod source;
+#[cfg(any(test, fuzzing))]
+pub mod specimens;
 pub mod syntax;
+#[cfg(test)]
+pub mod testing;
 mod write;
 
 pub use dataset::DataSet;

@@ -1,11 +1,11 @@
 //! Builds and encodes objects. Copied text keeps its bytes, so it stays right in any character set.
 
 use super::dataset::{Element, Value};
-use super::syntax::{EXPLICIT_LITTLE, IMPLICIT_LITTLE};
+use super::syntax::IMPLICIT_LITTLE;
 use super::{DataSet, DicomError, Keep, Object, PREAMBLE_BYTES};
 use dicom_core::value::{DataSetSequence, PrimitiveValue};
 use dicom_core::{DataDictionary, DataElement, Tag, VR, dictionary::DataDictionaryEntry};
-use dicom_dictionary_std::{StandardDataDictionary, tags};
+use dicom_dictionary_std::StandardDataDictionary;
 use dicom_object::{FileMetaTableBuilder, InMemDicomObject};
 use dicom_transfer_syntax_registry::entries;
 use std::fs::File;
@@ -133,10 +133,5 @@ impl Builder {
     pub fn uid(&self, tag: Tag) -> String {
         let bytes = self.0.get(tag).and_then(|element| element.to_bytes().ok()).unwrap_or_default();
         String::from_utf8_lossy(&bytes).trim_end_matches('\0').to_owned()
-    }
-
-    pub fn to_file(&self) -> Result<Vec<u8>, DicomError> {
-        let (class, instance) = (self.uid(tags::SOP_CLASS_UID), self.uid(tags::SOP_INSTANCE_UID));
-        Ok([file_header(&class, &instance, EXPLICIT_LITTLE)?, self.encode(EXPLICIT_LITTLE)?].concat())
     }
 }

@@ -1,9 +1,9 @@
 //! Accepts connections. One costs a thread and a place only after it has asked for an association,
 //! so idle and non-DICOM clients cannot crowd scanners out.
 
-use super::NetError;
 use super::provider::{self, Provider};
-use super::wire::{self, Wire};
+use super::wire::Wire;
+use super::{NetError, control};
 use dicom_ul::pdu::{AssociationRQ, Pdu};
 use std::collections::VecDeque;
 use std::net::IpAddr;
@@ -77,11 +77,13 @@ async fn welcome(
 }
 
 async fn read_request(stream: &mut TcpStream) -> Result<AssociationRQ, NetError> {
-    let mut header = [0; wire::HEADER_BYTES];
+    let (mut header, mut body) = ([0; control::HEADER_BYTES], Vec::new());
     stream.read_exact(&mut header).await?;
-    let mut bytes = header.to_vec();
-    stream.take(wire::control_length(header)? as u64).read_to_end(&mut bytes).await?;
-    match wire::parse_control(&bytes)? {
+    let length = control::length(header)?;
+    if stream.take(length as u64).read_to_end(&mut body).await? < length {
+        return Err(NetError::Closed);
+    }
+    match control::parse(header, &body)? {
         Pdu::AssociationRQ(request) => Ok(request),
         _ => Err(NetError::protocol("it did not begin with an association request")),
     }

@@ -5,7 +5,10 @@
 
 mod client;
 mod command;
+mod control;
 mod error;
+#[cfg(any(test, fuzzing))]
+pub mod exercise;
 mod listener;
 mod negotiation;
 mod peer;
@@ -18,3 +21,6 @@ pub use error::NetError;
 pub use listener::{Limits, listen};
 pub use peer::{AeTitle, Peer};
 pub use provider::{Caller, Provider, Refusal, StoreRequest};
+
+#[cfg(test)]
+mod tests;

@@ -25,7 +25,7 @@ const OTHER_STORAGE: &[&str] = &[
     "5.1.4.45.1",
 ];
 /// Query, retrieve and inventory services that were given UIDs inside that branch.
-const NOT_STORAGE: &[&str] = &["200.4", "200.5", "200.6", "201.2", "201.3", "201.4", "201.5"];
+const NOT_STORAGE: &[&str] = &["200.4", "200.5", "200.6", "201.2", "201.3", "201.4", "201.5", "201.6"];
 
 /// Private classes count as storage: a scanner sends its own objects along with the images.
 fn is_supported(class_uid: &str) -> bool {

@@ -1,14 +1,11 @@
 //! PDUs on a TCP connection (PS3.8 9.3), for both ends of an association.
 
-use super::NetError;
-use dicom_ul::pdu::{Pdu, UserVariableItem, read_pdu, write_pdu};
-use std::io::{BufRead, BufReader, Read, Write};
+use super::{NetError, control};
+use dicom_ul::pdu::{Pdu, UserVariableItem, write_pdu};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::time::Duration;
 
-pub const HEADER_BYTES: usize = 6;
-/// 128 contexts with every transfer syntax come to about 200 KiB.
-pub const LONGEST_CONTROL_PDU: usize = 1 << 20;
 /// What we ask peers to keep to, and DCMTK's own maximum. Longer PDUs are read all the same.
 const PREFERRED_PDU: u32 = 128 << 10;
 const P_DATA: u8 = 4;
@@ -27,8 +24,12 @@ pub enum Event {
     Control(Pdu),
 }
 
+trait Stream: Read + Write + Send {}
+
+impl<S: Read + Write + Send> Stream for S {}
+
 pub struct Wire {
-    reader: BufReader<TcpStream>,
+    reader: BufReader<Box<dyn Stream>>,
     left_in_pdu: u32,
     longest_fragment: usize,
 }
@@ -41,30 +42,20 @@ pub fn our_user_variables() -> Vec<UserVariableItem> {
     ]
 }
 
-/// The length that follows the header of a PDU other than P-DATA.
-pub fn control_length([kind, _, length @ ..]: [u8; HEADER_BYTES]) -> Result<usize, NetError> {
-    match u32::from_be_bytes(length) as usize {
-        length @ ..=LONGEST_CONTROL_PDU if (1..=7).contains(&kind) => Ok(length),
-        _ => Err(NetError::protocol("it sent something that is not DICOM")),
-    }
-}
-
-pub fn parse_control(bytes: &[u8]) -> Result<Pdu, NetError> {
-    // The library trusts some inner lengths.
-    match std::panic::catch_unwind(|| read_pdu(bytes, LONGEST_CONTROL_PDU as u32, true)) {
-        Ok(Ok(Some(pdu))) => Ok(pdu),
-        Ok(Err(error)) => Err(NetError::protocol(error)),
-        _ => Err(NetError::protocol("a PDU is cut short")),
-    }
-}
-
 impl Wire {
     pub fn new(stream: TcpStream, patience: Duration) -> Result<Self, NetError> {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(patience))?;
         stream.set_write_timeout(Some(patience))?;
-        let reader = BufReader::with_capacity(2 * PREFERRED_PDU as usize, stream);
-        Ok(Self { reader, left_in_pdu: 0, longest_fragment: (PREFERRED_PDU - FRAGMENT_HEADER_BYTES) as usize })
+        Ok(Self::over(Prompt(stream)))
+    }
+
+    pub fn over(stream: impl Read + Write + Send + 'static) -> Self {
+        Self {
+            reader: BufReader::with_capacity(2 * PREFERRED_PDU as usize, Box::new(stream)),
+            left_in_pdu: 0,
+            longest_fragment: (PREFERRED_PDU - FRAGMENT_HEADER_BYTES) as usize,
+        }
     }
 
     /// Keeps what we send within the peer's Maximum Length; zero means that it has none.
@@ -79,15 +70,14 @@ impl Wire {
 
     pub fn next(&mut self) -> Result<Event, NetError> {
         while self.left_in_pdu == 0 {
-            let header: [u8; HEADER_BYTES] = self.take()?;
+            let header: [u8; control::HEADER_BYTES] = self.take()?;
             if let [P_DATA, _, length @ ..] = header {
                 self.left_in_pdu = u32::from_be_bytes(length);
                 continue;
             }
-            let mut bytes = header.to_vec();
-            bytes.resize(HEADER_BYTES + control_length(header)?, 0);
-            self.reader.read_exact(&mut bytes[HEADER_BYTES..])?;
-            return parse_control(&bytes).map(Event::Control);
+            let mut body = vec![0; control::length(header)?];
+            self.reader.read_exact(&mut body)?;
+            return control::parse(header, &body).map(Event::Control);
         }
         let [length @ .., context, flags]: [u8; FRAGMENT_HEADER_BYTES as usize] = self.take()?;
         let sizes = u32::from_be_bytes(length).checked_sub(2).and_then(|length| {
@@ -102,10 +92,9 @@ impl Wire {
     pub fn pour(&mut self, fragment: &Fragment, mut into: impl FnMut(&[u8])) -> Result<(), NetError> {
         let mut left = fragment.length;
         while left > 0 {
-            self.acknowledge_promptly();
             let buffered = match self.reader.fill_buf() {
                 Ok([]) => return Err(NetError::Closed),
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => continue,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 other => other?,
             };
             let count = buffered.len().min(left);
@@ -118,18 +107,8 @@ impl Wire {
 
     fn take<const N: usize>(&mut self) -> Result<[u8; N], NetError> {
         let mut bytes = [0; N];
-        self.acknowledge_promptly();
         self.reader.read_exact(&mut bytes)?;
         Ok(bytes)
-    }
-
-    /// A sender using Nagle's algorithm holds its next write until we acknowledge the last, which
-    /// Linux delays by 40 ms. The option does not stick, so it is set before each wait.
-    fn acknowledge_promptly(&self) {
-        #[cfg(target_os = "linux")]
-        if self.reader.buffer().is_empty() {
-            socket2::SockRef::from(self.reader.get_ref()).set_tcp_quickack(true).ok();
-        }
     }
 
     pub fn send(&mut self, pdu: &Pdu) -> Result<(), NetError> {
@@ -149,5 +128,27 @@ impl Wire {
             self.reader.get_mut().write_all(&pdu)?;
         }
         Ok(())
+    }
+}
+
+/// A sender using Nagle's algorithm holds its next write until we acknowledge the last, which
+/// Linux delays by 40 ms. The option against that does not stick, so it is set before each read.
+struct Prompt(TcpStream);
+
+impl Read for Prompt {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        #[cfg(target_os = "linux")]
+        socket2::SockRef::from(&self.0).set_tcp_quickack(true).ok();
+        self.0.read(bytes)
+    }
+}
+
+impl Write for Prompt {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
