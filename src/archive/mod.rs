@@ -12,6 +12,7 @@ mod outbox;
 mod plans;
 mod preparation;
 mod queries;
+mod rebuild;
 mod recovery;
 mod refusals;
 mod seal;
@@ -25,6 +26,7 @@ pub use import::{ImportProgress, ImportReport};
 pub use intake::Incoming;
 pub use outbox::{Delivery, DeliveryState};
 pub use queries::{Instance, Series, Study, StudyOrder, StudyQuery};
+pub use rebuild::Rebuilt;
 pub use refusals::RefusedCaller;
 pub use verify::Findings;
 

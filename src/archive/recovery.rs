@@ -10,6 +10,8 @@ impl Archive {
         let version = sqlx::query_scalar("PRAGMA user_version");
         let knows_the_shelves: bool = self.database.run(async |db| version.fetch_one(db).await)?;
         if !knows_the_shelves {
+            // Caches go by the numbers that the last catalogue gave its series.
+            fs::remove_dir_all(self.folder.join("cache")).ok();
             self.reopen_every_shelf()?;
             self.database.run(async |db| sqlx::query("PRAGMA user_version = 1").execute(db).await)?;
         }

@@ -1,8 +1,7 @@
 //! Checks the catalogue against the files, and repairs it from them.
 
-use super::recovery::damaged_folder;
 use super::seal::Examined;
-use super::{Archive, ArchiveError, Instance, Result, database, disk, now_ms, shelf};
+use super::{Archive, ArchiveError, Instance, Result, disk, shelf};
 use rayon::prelude::*;
 use serde::Serialize;
 use std::path::Path;
@@ -19,6 +18,17 @@ pub struct Findings {
 impl Findings {
     pub fn is_sound(&self) -> bool {
         self.missing.is_empty() && self.damaged.is_empty() && self.uncatalogued.is_empty()
+    }
+}
+
+impl Instance {
+    /// Reads the whole file, and compares it with its checksum.
+    pub fn check(&self) -> Result<()> {
+        match Examined::open(&self.path) {
+            Ok(file) if file.checksum.as_bytes()[..] == self.checksum => Ok(()),
+            Err(error @ ArchiveError::Io(_)) => Err(error),
+            _ => Err(ArchiveError::FileDamaged),
+        }
     }
 }
 
@@ -58,16 +68,11 @@ impl Archive {
 
     /// Copies a stored file, unless it has been damaged since it arrived.
     pub fn export(&self, instance: &Instance, target: &Path) -> Result<()> {
-        match Examined::open(&instance.path) {
-            Ok(file) if file.checksum.as_bytes()[..] == instance.checksum => {
-                Ok(std::fs::copy(&instance.path, target).map(drop)?)
-            }
-            Err(error @ ArchiveError::Io(_)) => Err(error),
-            _ => Err(ArchiveError::FileDamaged),
-        }
+        instance.check()?;
+        Ok(std::fs::copy(&instance.path, target).map(drop)?)
     }
 
-    fn check_catalogue(&self) -> Result<()> {
+    pub(super) fn check_catalogue(&self) -> Result<()> {
         let query = sqlx::query_scalar("PRAGMA integrity_check(1)");
         let verdict: String = self.database.run(async |db| query.fetch_one(db).await)?;
         if verdict == "ok" { Ok(()) } else { Err(ArchiveError::CatalogueDamaged) }
@@ -88,23 +93,6 @@ impl Archive {
             }
         }
         Ok(names)
-    }
-
-    /// Opens the archive even if its catalogue is damaged: that is set aside and built anew.
-    pub fn open_for_repair(folder: &Path, reserve_bytes: Option<u64>) -> Result<(Self, bool)> {
-        match Self::open(folder, reserve_bytes).and_then(|archive| archive.check_catalogue().map(|()| archive)) {
-            Err(ArchiveError::CatalogueDamaged) => {}
-            outcome => return outcome.map(|archive| (archive, false)),
-        }
-        let alone = disk::try_lock_file(&folder.join(database::USERS_LOCK))?.ok_or(ArchiveError::InUse)?;
-        let (aside, now) = (damaged_folder(folder)?, now_ms());
-        for name in ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", database::FILE_NAME)) {
-            if folder.join(&name).exists() {
-                std::fs::rename(folder.join(&name), aside.join(format!("{now}-{name}")))?;
-            }
-        }
-        drop(alone);
-        Ok((Self::open(folder, reserve_bytes)?, true))
     }
 
     /// Catalogues sound files, sets damaged ones aside and forgets missing ones.

@@ -2,7 +2,7 @@
 
 use super::args::{Search, series_with_uid};
 use super::output::{Report, progress_bar, table};
-use crate::archive::{Archive, ImportProgress, Series, Study, StudyQuery};
+use crate::archive::{Archive, ImportProgress, Rebuilt, Series, Study, StudyQuery};
 use crate::dicom::{display_date, display_name};
 use crate::service::{SeriesState, Summary};
 use crate::settings::Settings;
@@ -137,13 +137,20 @@ pub fn verify(archive: &Archive) -> anyhow::Result<Report> {
     Ok(Report::new(json!(findings), lines).failing((!findings.is_sound()).then_some(failure)))
 }
 
-pub fn repair((archive, was_rebuilt): (Archive, bool)) -> anyhow::Result<Report> {
+pub fn repair((archive, rebuilt): (Archive, Option<Rebuilt>)) -> anyhow::Result<Report> {
     let (findings, mut lines) = examine(&archive)?;
     let lost = archive.repair(&findings)?;
-    lines.extend(was_rebuilt.then(|| "The catalogue was damaged, and has been rebuilt from the files.".into()));
+    if let Some(Rebuilt { set_aside_as, is_all_salvaged }) = &rebuilt {
+        lines.push("The catalogue was damaged, and has been rebuilt from the files.".into());
+        lines.push(match is_all_salvaged {
+            true => "Its plans and its outbox were saved.".into(),
+            false => format!("Some of its plans or its outbox could not be read from {}.", set_aside_as.display()),
+        });
+    }
     lines.push("The catalogue matches the files.".into());
     let mut value = json!(findings);
-    (value["rebuilt"], value["lost"]) = (was_rebuilt.into(), json!(lost));
+    (value["rebuilt"], value["lost"]) = (rebuilt.is_some().into(), json!(lost));
+    value["salvaged"] = json!(rebuilt.map(|rebuilt| rebuilt.is_all_salvaged));
     let failure = format!("{} files were missing or damaged beyond repair; have their series sent again", lost.len());
     Ok(Report::new(value, lines).failing((!lost.is_empty()).then_some(failure)))
 }

@@ -97,3 +97,83 @@ fn answer(error: ArchiveError) -> Answer {
         error => Answer::new(Status::OUT_OF_RESOURCES, error),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn receiver(folder: &tempfile::TempDir, settings: &str) -> Receiver {
+        Receiver { archive: Archive::open(folder.path(), None).unwrap(), settings: Settings::parse(settings).unwrap() }
+    }
+
+    fn caller(ae_title: &str, address: &str) -> Caller {
+        Caller { ae_title: ae_title.into(), address: address.parse().unwrap() }
+    }
+
+    #[test]
+    fn off_loopback_only_listed_peers_get_in() {
+        let folder = tempfile::tempdir().unwrap();
+        let closed =
+            receiver(&folder, "receiver.bind = '0.0.0.0'\npeers.ct = { ae_title = 'CT1', host = '192.0.2.20' }");
+        for (title, address) in
+            [("CT1", "192.0.2.20"), ("ct1\0\0", "::ffff:192.0.2.20"), ("", "127.0.0.1"), ("X", "::1")]
+        {
+            assert!(closed.admit(&caller(title, address)).is_ok(), "{title} at {address}");
+        }
+        assert!(matches!(closed.admit(&caller("CT1", "192.0.2.21")), Err(Refusal::WrongHost)));
+        for title in ["CT2", "CT", ""] {
+            assert!(matches!(closed.admit(&caller(title, "192.0.2.20")), Err(Refusal::NotListed)), "{title}");
+        }
+        assert!(receiver(&folder, "receiver.accept_unlisted = true").admit(&caller("CT2", "192.0.2.21")).is_ok());
+    }
+
+    /// Makes every caller seem to come from another computer.
+    struct Distant(Receiver);
+
+    impl Provider for Distant {
+        type Object = Incoming;
+
+        fn admit(&self, near: &Caller) -> Result<(), Refusal> {
+            self.0.admit(&caller(&near.ae_title, "192.0.2.21"))
+        }
+
+        fn refused(&self, caller: &Caller, reason: &str) {
+            self.0.refused(caller, reason);
+        }
+
+        fn begin(&self, request: &StoreRequest<'_>) -> Result<Incoming, Answer> {
+            self.0.begin(request)
+        }
+
+        fn append(&self, object: &mut Incoming, bytes: &[u8]) -> Result<(), Answer> {
+            self.0.append(object, bytes)
+        }
+
+        fn finish(&self, object: Incoming) -> Result<(), Answer> {
+            self.0.finish(object)
+        }
+    }
+
+    #[test]
+    fn a_refused_caller_is_rejected_and_kept_for_the_window_with_the_reason() {
+        let (folder, runtime) = (tempfile::tempdir().unwrap(), tokio::runtime::Runtime::new().unwrap());
+        let distant = Arc::new(Distant(receiver(&folder, "")));
+        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
+        let us = format!("OSTIUM@{}", listener.local_addr().unwrap()).parse().unwrap();
+        runtime.spawn(net::listen(
+            listener,
+            net::Limits { associations: 4, idle: Duration::from_secs(90) },
+            distant.clone(),
+        ));
+        for _ in 0..2 {
+            let error = net::echo(&"STRANGER".parse().unwrap(), &us).unwrap_err().to_string();
+            assert!(error.contains("calling AE title not recognized"), "{error}");
+        }
+        let [refusal] = &distant.0.archive.refusals().unwrap()[..] else { panic!("one caller makes one entry") };
+        assert_eq!((refusal.ae_title.as_str(), refusal.count), ("STRANGER", 2));
+        assert!(refusal.reason.contains("not listed under [peers]"));
+
+        (0..80).for_each(|number| distant.refused(&caller(&number.to_string(), "192.0.2.21"), "no"));
+        assert_eq!(distant.0.archive.refusals().unwrap().len(), 50);
+    }
+}

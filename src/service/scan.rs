@@ -2,6 +2,7 @@
 
 use crate::archive::{self, Archive, ArchiveError, Instance, Series};
 use crate::volume::{Cache, Progress, SourceFile, Survey, Volume, VolumeError, Warning};
+use rayon::prelude::*;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ScanError {
@@ -44,8 +45,8 @@ impl Scan {
         let folder = self.archive.cache_folder(self.series.id);
         let cache = Cache::new(&folder, &self.files);
         // A file that has gone missing since changes the stacks, but not the key.
-        let is_cacheable = self.files.iter().all(|file| file.path.exists());
-        let cached = || cache.load(index).filter(|_| is_cacheable);
+        let has_every_file = self.files.iter().all(|file| file.path.exists());
+        let cached = || cache.load(index).filter(|_| has_every_file);
         if let Some(volume) = cached() {
             return Ok(volume);
         }
@@ -54,13 +55,17 @@ impl Scan {
         if let Some(volume) = cached() {
             return Ok(volume);
         }
-        let volume = Volume::assemble(&self.files, stack, progress)?;
+        // Pixels that have changed on the disk would decode without complaint.
+        let damaged: Vec<bool> = self.instances.par_iter().map(|instance| instance.check().is_err()).collect();
+        let volume = Volume::assemble(&self.files, &damaged, stack, progress)?;
+        if damaged.contains(&true) {
+            return Ok(volume);
+        }
         let saved = lock.and_then(|_lock| {
             cache.remove_stale();
             // Scans come first: a cache leaves as much room as it takes.
             match self.archive.room_bytes().is_ok_and(|room| room > 2 * Cache::bytes_for(&volume)) {
-                true if is_cacheable => cache.save(index, &volume),
-                true => Ok(()),
+                true => cache.save(index, &volume),
                 false => Err(std::io::ErrorKind::StorageFull.into()),
             }
         });

@@ -10,7 +10,13 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 impl Volume {
-    pub fn assemble(files: &[SourceFile], stack: &Stack, progress: &Progress) -> Result<Self, VolumeError> {
+    /// `damaged` marks the files that are not to be believed.
+    pub fn assemble(
+        files: &[SourceFile],
+        damaged: &[bool],
+        stack: &Stack,
+        progress: &Progress,
+    ) -> Result<Self, VolumeError> {
         let (area, count) = (stack.columns * stack.rows, stack.slices.len());
         placement::check_size([stack.columns, stack.rows, count])?;
         progress.total.fetch_add(2 * count, Relaxed);
@@ -22,6 +28,9 @@ impl Volume {
         let planes = voxels.par_chunks_mut(area).zip(&stack.slices).with_min_len(count.div_ceil(16));
         let outcomes = planes.map_init(Reader::default, |reader, (plane, slice)| {
             progress.step()?;
+            if damaged[slice.file] {
+                return Ok(Err(DicomError::Malformed("its file has changed since it arrived".into())));
+            }
             Ok(reader.rescaled(files, slice).map(|values| {
                 let voxel =
                     |value: f32| if value.is_nan() { air } else { ((value / unit + 0.5).floor() as i16).max(AIR_HU) };

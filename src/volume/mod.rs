@@ -17,6 +17,8 @@ mod store;
 mod survey;
 #[cfg(test)]
 pub mod testing;
+#[cfg(test)]
+mod tests;
 mod warning;
 
 pub use cache::{Cache, VERSION as CACHE_VERSION};

@@ -11,14 +11,17 @@ use std::collections::BTreeMap;
 pub const SAME_MM: f64 = 0.025;
 /// More interleaved passes than this are taken for one unevenly spaced stack.
 const MOST_PASSES: usize = 4;
+const SHORTEST_MEAN_SWEEP: usize = 5;
+/// A gap wider than both of these parts two scans; nothing in it could be interpolated.
+const WIDEST_GAP_MM: f64 = 100.0;
+const WIDEST_GAP_STEPS: f64 = 20.0;
 
 type Part = (String, Vec<Slice>);
 
 /// Takes and returns slices sorted by position.
 pub fn split(slices: Vec<Slice>) -> Vec<Part> {
-    let all = positions(&slices);
-    let repeats = all.chunk_by(|a, b| b - a < SAME_MM).map(<[f64]>::len).max().unwrap_or(1);
-    if repeats == 1 && is_even(&all) {
+    let repeats = repeats(&slices).max().unwrap_or(1);
+    if repeats == 1 && is_even(&positions(&slices)) {
         return vec![(String::new(), slices)];
     }
     if let Some(parts) = by_tag(&slices, repeats) {
@@ -28,8 +31,7 @@ pub fn split(slices: Vec<Slice>) -> Vec<Part> {
         };
         return parts.into_iter().flat_map(refine).collect();
     }
-    let layers = if repeats > 1 { by_turn(slices, repeats) } else { vec![slices] };
-    let parts: Vec<_> = layers.into_iter().flat_map(by_lattice).collect();
+    let parts: Vec<_> = by_sweep(slices).into_iter().flat_map(by_turn).flat_map(by_lattice).flat_map(by_gap).collect();
     let name = |index: usize, count: usize| if count == 1 { String::new() } else { format!("pass {}", index + 1) };
     let count = parts.len();
     parts.into_iter().enumerate().map(|(index, slices)| (name(index, count), slices)).collect()
@@ -37,6 +39,11 @@ pub fn split(slices: Vec<Slice>) -> Vec<Part> {
 
 fn positions(slices: &[Slice]) -> Vec<f64> {
     slices.iter().map(|slice| slice.position_mm).collect()
+}
+
+/// How many slices lie at each position.
+fn repeats(slices: &[Slice]) -> impl Iterator<Item = usize> {
+    slices.chunk_by(|a, b| b.position_mm - a.position_mm < SAME_MM).map(<[Slice]>::len)
 }
 
 pub fn is_even(positions: &[f64]) -> bool {
@@ -79,9 +86,57 @@ fn by_tag(slices: &[Slice], repeats: usize) -> Option<Vec<Part>> {
     })
 }
 
+/// Where only some positions repeat, the scanner's own order tells which slices were taken in one go.
+fn by_sweep(slices: Vec<Slice>) -> Vec<Vec<Slice>> {
+    if repeats(&slices).min() == repeats(&slices).max() {
+        return vec![slices];
+    }
+    let mut in_order: Vec<&Slice> = slices.iter().collect();
+    in_order.sort_by_key(|slice| slice.sequence);
+    let mut sweeps: Vec<Vec<&Slice>> = Vec::new();
+    for slice in in_order {
+        let continues = |sweep: &&mut Vec<&Slice>| match sweep[..] {
+            [.., before, last] => {
+                let step = last.position_mm - before.position_mm;
+                (slice.position_mm - last.position_mm - step).abs() <= 2.0 * tolerance(step.abs())
+            }
+            _ => (slice.position_mm - sweep[0].position_mm).abs() >= SAME_MM,
+        };
+        match sweeps.last_mut().filter(continues) {
+            Some(sweep) => sweep.push(slice),
+            None => sweeps.push(vec![slice]),
+        }
+    }
+    // Many short sweeps mean that the numbers do not follow the table.
+    if sweeps.len() * SHORTEST_MEAN_SWEEP > slices.len() {
+        return vec![slices];
+    }
+    let mut passes: Vec<((f64, f64), Vec<Slice>)> = Vec::new();
+    for sweep in sweeps {
+        let (first, last) = (sweep[0].position_mm, sweep[sweep.len() - 1].position_mm);
+        let (low, high) = (first.min(last), first.max(last));
+        let sweep = sweep.into_iter().cloned();
+        // Sweeps that lie end to end are one pass, even if they share their boundary slice.
+        match passes.iter_mut().rev().find(|((from, to), _)| high < from + SAME_MM || low > to - SAME_MM) {
+            Some((extent, pass)) => {
+                *extent = (extent.0.min(low), extent.1.max(high));
+                pass.extend(sweep);
+            }
+            None => passes.push(((low, high), sweep.collect())),
+        }
+    }
+    passes.iter_mut().for_each(|(_, pass)| pass.sort_by(|a, b| a.position_mm.total_cmp(&b.position_mm)));
+    // More passes than repeats would tear a volume whose odd and even slices were taken in turn.
+    if Some(passes.len()) > repeats(&slices).max() {
+        vec![slices]
+    } else {
+        passes.into_iter().map(|(_, pass)| pass).collect()
+    }
+}
+
 /// The first slice taken at each position, then the second, and so on.
-fn by_turn(mut slices: Vec<Slice>, repeats: usize) -> Vec<Vec<Slice>> {
-    let mut layers = vec![Vec::new(); repeats];
+fn by_turn(mut slices: Vec<Slice>) -> Vec<Vec<Slice>> {
+    let mut layers = vec![Vec::new(); repeats(&slices).max().unwrap_or(1)];
     for same_place in slices.chunk_by_mut(|a, b| b.position_mm - a.position_mm < SAME_MM) {
         same_place.sort_by_key(|slice| slice.sequence);
         layers.iter_mut().zip(same_place).for_each(|(layer, slice)| layer.push(slice.clone()));
@@ -100,6 +155,11 @@ fn by_lattice(mut slices: Vec<Slice>) -> Vec<Vec<Slice>> {
         );
     }
     std::iter::once(slices).chain(others).collect()
+}
+
+fn by_gap(slices: Vec<Slice>) -> Vec<Vec<Slice>> {
+    let widest = WIDEST_GAP_MM.max(WIDEST_GAP_STEPS * commonest_step(&positions(&slices), 1).unwrap_or(0.0));
+    slices.chunk_by(|a, b| b.position_mm - a.position_mm <= widest).map(<[Slice]>::to_vec).collect()
 }
 
 fn intruding_run(positions: &[f64]) -> Option<Vec<usize>> {

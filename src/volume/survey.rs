@@ -10,6 +10,8 @@ use std::path::PathBuf;
 const SAME_PLANE_PIXELS: f64 = 0.5;
 /// Converters write whole scans as Secondary Captures; fewer than this are just pictures.
 const FEWEST_CONVERTED_SLICES: usize = 8;
+/// Keeps the survey quick for a rotating acquisition, whose every frame lies in another plane.
+const MOST_INTERLEAVED_ORIENTATIONS: usize = 256;
 
 #[derive(Clone, Debug)]
 pub struct SourceFile {
@@ -142,7 +144,7 @@ fn join(groups: &mut Vec<Stack>, shape: &Stack, slice: Slice) {
             && agrees(first.along_row, plane.along_row, shape.columns.max(64))
             && agrees(first.along_column, plane.along_column, shape.rows.max(64))
     };
-    match groups.iter_mut().rev().find(fits) {
+    match groups.iter_mut().rev().take(MOST_INTERLEAVED_ORIENTATIONS).find(fits) {
         Some(group) => group.slices.push(slice),
         None => groups.push(Stack { slices: vec![slice], ..shape.clone() }),
     }

@@ -1,0 +1,55 @@
+//! Replaces a damaged catalogue, and saves from it what the files cannot tell.
+
+use super::recovery::damaged_folder;
+use super::{Archive, ArchiveError, Result, database, disk, now_ms};
+use std::path::{Path, PathBuf};
+
+/// Each is tried alone, since the damage may lie in any table.
+const SALVAGE: [&str; 4] = [
+    "INSERT OR IGNORE INTO plans SELECT * FROM damaged.plans",
+    "INSERT OR IGNORE INTO presets SELECT * FROM damaged.presets",
+    "INSERT OR IGNORE INTO preferences SELECT * FROM damaged.preferences",
+    "INSERT INTO outbox (instance, peer_name, peer, state, answer, attempts, queued_at, due_at)
+     SELECT new.id, peer_name, peer, state, answer, attempts, queued_at, due_at
+     FROM damaged.outbox JOIN damaged.instances old ON old.id = instance JOIN main.instances new USING (path)",
+];
+
+/// What became of a damaged catalogue.
+pub struct Rebuilt {
+    pub set_aside_as: PathBuf,
+    /// Plans, presets, preferences and the outbox could all still be read.
+    pub is_all_salvaged: bool,
+}
+
+impl Archive {
+    /// Opens the archive even if its catalogue is damaged: that is set aside and built anew.
+    pub fn open_for_repair(folder: &Path, reserve_bytes: Option<u64>) -> Result<(Self, Option<Rebuilt>)> {
+        match Self::open(folder, reserve_bytes).and_then(|archive| archive.check_catalogue().map(|()| archive)) {
+            Err(ArchiveError::CatalogueDamaged) => {}
+            outcome => return outcome.map(|archive| (archive, None)),
+        }
+        let alone = disk::try_lock_file(&folder.join(database::USERS_LOCK))?.ok_or(ArchiveError::InUse)?;
+        let (aside, now) = (damaged_folder(folder)?, now_ms());
+        let renamed = |name: &str| aside.join(format!("{now}-{name}"));
+        for name in ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", database::FILE_NAME)) {
+            if folder.join(&name).exists() {
+                std::fs::rename(folder.join(&name), renamed(&name))?;
+            }
+        }
+        drop(alone);
+        let (archive, set_aside_as) = (Self::open(folder, reserve_bytes)?, renamed(database::FILE_NAME));
+        let is_all_salvaged = archive.salvage(&set_aside_as).unwrap_or(false);
+        Ok((archive, Some(Rebuilt { set_aside_as, is_all_salvaged })))
+    }
+
+    fn salvage(&self, damaged: &Path) -> Result<bool> {
+        self.database.run(async |db| {
+            sqlx::query("ATTACH ? AS damaged").bind(damaged.to_string_lossy()).execute(&mut *db).await?;
+            let mut is_complete = true;
+            for statement in SALVAGE {
+                is_complete &= sqlx::query(statement).execute(&mut *db).await.is_ok();
+            }
+            sqlx::query("DETACH damaged").execute(db).await.map(|_| is_complete)
+        })
+    }
+}
