@@ -19,7 +19,7 @@ fn found(ostium: &Ostium, words: &str) -> Vec<Value> {
 
 #[test]
 fn an_identical_resend_changes_nothing_even_at_the_same_time() {
-    let ostium = Ostium::with_settings("[receiver]\nquiet_seconds = 0");
+    let ostium = Ostium::eager();
     let (server, objects) = (ostium.serve(), Scan::default().slices());
     std::thread::scope(|scope| {
         (0..6).for_each(|_| drop(scope.spawn(|| server.send(&objects))));
@@ -36,7 +36,7 @@ fn an_identical_resend_changes_nothing_even_at_the_same_time() {
 #[test]
 fn the_same_object_in_implicit_vr_is_a_resend() {
     let referring = slice(0).items(tags::REFERENCED_IMAGE_SEQUENCE, [Object::default().with(tags::CODE_VALUE, "1")]);
-    let ostium = Ostium::holding(&[referring.clone()]);
+    let ostium = Ostium::holding(std::slice::from_ref(&referring));
     assert_eq!(ostium.import(&[referring.in_syntax(IMPLICIT)])["already_stored"], 1);
 }
 
@@ -158,10 +158,11 @@ fn objects_with_blank_uids_are_filed_apart_and_recognised_again() {
 
 #[test]
 fn patient_data_and_uids_reach_no_path_and_no_log() {
-    let ostium = Ostium::with_settings("[receiver]\nquiet_seconds = 0");
+    let ostium = Ostium::eager();
     let server = ostium.serve();
-    server.send(&[slice(0).with(tags::SOP_INSTANCE_UID, "../../Phantom").with(tags::SERIES_INSTANCE_UID, "../Phantom")]);
-    wait_for("the series", || (ostium.list()[0]["state"] == "ready").then_some(()));
+    server
+        .send(&[slice(0).with(tags::SOP_INSTANCE_UID, "../../Phantom").with(tags::SERIES_INSTANCE_UID, "../Phantom")]);
+    ostium.prepared();
     for file in files_under(&ostium.path("")) {
         assert!(!file.to_str().unwrap().contains("Phantom"), "{file:?}");
         let is_log = file.extension().is_some_and(|extension| extension == "log");

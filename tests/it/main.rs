@@ -1,6 +1,6 @@
 //! Black-box tests: each runs the `ostium` binary on a data folder of its own.
 //!
-//! They need DCMTK, dicom3tools and a graphics adapter (Mesa's lavapipe will do), and fail without.
+//! They need DCMTK, dicom3tools, strace and a graphics adapter (Mesa's lavapipe will do), and fail without.
 #![cfg(target_os = "linux")]
 #![expect(clippy::unwrap_used, reason = "a helper that fails should fail its test")]
 

@@ -51,7 +51,9 @@ fn a_pass_between_the_slices_of_another_is_split_off() {
 
 #[test]
 fn phases_are_split_by_their_tags_and_named() {
-    for (tag, name) in [(tags::TEMPORAL_POSITION_IDENTIFIER, "time point 2"), (tags::ACQUISITION_NUMBER, "acquisition 2")] {
+    for (tag, name) in
+        [(tags::TEMPORAL_POSITION_IDENTIFIER, "time point 2"), (tags::ACQUISITION_NUMBER, "acquisition 2")]
+    {
         let numberless = |slices| tagged(slices, tags::INSTANCE_NUMBER, "");
         let first = numberless(tagged(Scan::default().slices(), tag, "1"));
         let ostium = assert_two_stacks(first, numberless(tagged(second(steps(-20.0, 2.0, 20)), tag, "2")));
@@ -82,7 +84,9 @@ fn acquisition_numbers_that_count_up_split_nothing() {
 
 #[test]
 fn blocks_that_share_a_boundary_slice_stay_one_volume() {
-    let ostium = Ostium::holding(&Scan { offsets: [steps(-20.0, 2.0, 11), steps(0.0, 2.0, 11)].concat(), ..Scan::default() }.slices());
+    let ostium = Ostium::holding(
+        &Scan { offsets: [steps(-20.0, 2.0, 11), steps(0.0, 2.0, 11)].concat(), ..Scan::default() }.slices(),
+    );
     assert_eq!(ostium.info()["size"][2], 21);
     ostium.assert_reads(1, ramp);
 }
@@ -98,11 +102,11 @@ fn a_localizer_is_set_aside_even_if_it_lies_like_a_slice() {
 #[test]
 fn screen_saves_are_pictures_but_a_converted_scan_is_a_volume() {
     let as_saves = |slices| tagged(slices, tags::SOP_CLASS_UID, uids::SECONDARY_CAPTURE_IMAGE_STORAGE);
-    let ostium = Ostium::with_settings("[receiver]\nquiet_seconds = 0");
+    let ostium = Ostium::eager();
     ostium.import(&as_saves(second(vec![0.0, 0.0])));
     let _server = ostium.serve();
-    let series = wait_for("the series", || ostium.list().pop().filter(|series| series["state"] == "ready"));
-    assert_eq!(series["warnings"], json!([]));
+    let series = ostium.prepared();
+    assert_eq!((&series["state"], &series["warnings"]), (&json!("ready"), &json!([])));
     ostium.fails(&["info", Scan::UID], "no slices of a scan");
     Ostium::holding(&as_saves(Scan::default().slices())).assert_reads(1, ramp);
 }

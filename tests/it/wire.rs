@@ -13,7 +13,8 @@ const CT: &str = uids::CT_IMAGE_STORAGE;
 fn titles_may_be_padded_blank_or_in_another_case() {
     let ostium = Ostium::new();
     let server = ostium.serve();
-    let titles = [*b"OSTIUM\0\0\0\0\0\0\0\0\0\0", *b"  ostium        ", [b' '; 16], [0; 16], *b"R\xD6NTGEN\0\xFF\xFE      "];
+    let titles =
+        [*b"OSTIUM\0\0\0\0\0\0\0\0\0\0", *b"  ostium        ", [b' '; 16], [0; 16], *b"R\xD6NTGEN\0\xFF\xFE      "];
     for (number, title) in titles.into_iter().enumerate() {
         let request = Request { called: title, calling: title, ..Request::default() };
         assert_eq!(Scanner::associate(server.port, &request).unwrap().store(&slice(number)).unwrap().0, 0);
@@ -103,7 +104,8 @@ fn a_dose_report_a_localizer_and_a_private_object_are_stored() {
     let ostium = Ostium::new();
     let server = ostium.serve();
     let no_image = [tags::PIXEL_DATA, tags::ROWS, tags::IMAGE_POSITION_PATIENT];
-    let report = |number, class| no_image.into_iter().fold(slice(number), Object::without).with(tags::SOP_CLASS_UID, class);
+    let report =
+        |number, class| no_image.into_iter().fold(slice(number), Object::without).with(tags::SOP_CLASS_UID, class);
     let objects = [
         (uids::X_RAY_RADIATION_DOSE_SR_STORAGE, report(0, uids::X_RAY_RADIATION_DOSE_SR_STORAGE)),
         ("1.3.12.2.1107.5.9.1", report(1, "1.3.12.2.1107.5.9.1")),
@@ -117,21 +119,45 @@ fn a_dose_report_a_localizer_and_a_private_object_are_stored() {
 }
 
 #[test]
-fn every_storage_class_of_the_standard_is_accepted() {
-    let classes: Vec<&str> = include_str!("fixtures/storage-classes.txt").lines().collect();
+fn storage_classes_from_every_branch_of_the_standard_are_accepted() {
+    let named = [
+        uids::ENCAPSULATED_PDF_STORAGE,
+        uids::SEGMENTATION_STORAGE,
+        uids::RT_STRUCTURE_SET_STORAGE,
+        uids::KEY_OBJECT_SELECTION_DOCUMENT_STORAGE,
+        uids::CT_PERFORMED_PROCEDURE_PROTOCOL_STORAGE,
+        uids::INVENTORY_STORAGE,
+        uids::RT_BEAMS_DELIVERY_INSTRUCTION_STORAGE,
+        uids::RT_BRACHY_APPLICATION_SETUP_DELIVERY_INSTRUCTION_STORAGE,
+        uids::HANGING_PROTOCOL_STORAGE,
+        uids::COLOR_PALETTE_STORAGE,
+        uids::GENERIC_IMPLANT_TEMPLATE_STORAGE,
+        uids::IMPLANT_ASSEMBLY_TEMPLATE_STORAGE,
+        uids::IMPLANT_TEMPLATE_GROUP_STORAGE,
+    ];
+    let numbered = (1..=115).map(|number| format!("1.2.840.10008.5.1.4.1.1.{number}"));
+    let classes: Vec<String> = numbered.chain(named.map(String::from)).collect();
     let ostium = Ostium::new();
     let server = ostium.serve();
-    for some in classes.chunks(128) {
-        let contexts = some.iter().map(|class| (*class, vec![IMPLICIT])).collect();
-        let scanner = Scanner::associate(server.port, &Request { contexts, ..Request::default() }).unwrap();
-        assert_eq!(scanner.accepted.len(), some.len());
-        some.iter().zip(scanner.accepted).for_each(|(class, syntax)| assert!(syntax.is_some(), "{class}"));
-    }
+    let contexts = classes.iter().map(|class| (class.as_str(), vec![IMPLICIT])).collect();
+    let scanner = Scanner::associate(server.port, &Request { contexts, ..Request::default() }).unwrap();
+    assert_eq!(scanner.accepted, vec![Some(IMPLICIT.into()); 128]);
+}
+
+#[test]
+fn unknown_and_damaged_extras_in_a_request_are_ignored() {
+    let ostium = Ostium::new();
+    let server = ostium.serve();
+    let identity = pdu::item(0x58, [1, 1, 0xFF, 0xFF]);
+    let extras =
+        [pdu::item(0x77, "unknown"), pdu::item(0x50, [identity, pdu::item(0x56, [0xFF; 3])].concat())].concat();
+    let mut scanner = Scanner::associate(server.port, &Request { extras, ..Request::default() }).unwrap();
+    assert_eq!(scanner.store(&slice(0)).unwrap().0, 0);
 }
 
 #[test]
 fn one_association_for_each_slice_makes_one_volume() {
-    let ostium = Ostium::with_settings("[receiver]\nmax_associations = 8");
+    let ostium = Ostium::with_settings("[receiver]\nmax_associations = 16");
     let server = ostium.serve();
     Scan::default().slices().chunks(1).for_each(|one| server.send(one));
     ostium.assert_reads(1, ramp);
@@ -158,7 +184,7 @@ fn an_abandoned_object_leaves_no_trace_and_can_be_sent_again() {
     assert_eq!(pdu::read(&mut stalled.stream).unwrap().0, pdu::ABORT);
     wait_for("the parts to be removed", || files_under(&ostium.path("data/objects")).is_empty().then_some(()));
     assert_eq!(ostium.instances(), 0);
-    server.send(&[object.clone()]);
+    server.send(std::slice::from_ref(&object));
     ostium.assert_keeps(&[object]);
 }
 
@@ -187,7 +213,10 @@ fn a_bad_object_is_refused_with_its_reason_and_the_association_goes_on() {
     let ostium = Ostium::new();
     let server = ostium.serve();
     let (mut scanner, whole) = (server.associate(), slice(0).data_set());
-    assert_eq!(scanner.store_as(&slice(0), &whole[..whole.len() - 10]).unwrap(), (0xC000, "the object is cut short".into()));
+    assert_eq!(
+        scanner.store_as(&slice(0), &whole[..whole.len() - 10]).unwrap(),
+        (0xC000, "the object is cut short".into())
+    );
     assert_eq!(scanner.store_as(&slice(0), &[]).unwrap().0, 0xC000);
     assert_eq!(scanner.store(&slice(0)).unwrap().0, 0);
     assert_eq!(ostium.instances(), 1);

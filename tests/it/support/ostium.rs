@@ -1,9 +1,10 @@
 //! The product, on a data folder and a settings file of its own.
 
-use super::{Object, Process, Request, Scan, Scanner, wait_for};
+use super::{Object, Process, Request, Scan, Scanner, VR, pdu, steps, tags, wait_for};
 use glam::{DVec3, dvec3};
 use serde_json::Value;
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
@@ -27,6 +28,11 @@ impl Ostium {
         let ostium = Self { folder: tempfile::tempdir().unwrap(), launcher: vec!["env".into()] };
         ostium.write("ostium.toml", settings);
         ostium
+    }
+
+    /// Its service prepares a series as soon as it can.
+    pub fn eager() -> Self {
+        Self::with_settings("[receiver]\nquiet_seconds = 0")
     }
 
     pub fn holding(objects: &[Object]) -> Self {
@@ -147,6 +153,22 @@ impl Ostium {
         files
     }
 
+    /// Waits for a running service to have prepared the first series.
+    #[track_caller]
+    pub fn prepared(&self) -> Value {
+        let is_done = |series: &Value| series["state"] == "ready" || series["state"] == "failed";
+        wait_for("the series to be prepared", || self.list().into_iter().next().filter(is_done))
+    }
+
+    /// Runs statements on the catalogue behind the product's back.
+    pub fn sql(&self, statements: &'static str) {
+        use sqlx::{ConnectOptions, Connection};
+        let options = sqlx::sqlite::SqliteConnectOptions::new().filename(self.path("data/catalogue.sqlite"));
+        let mut connection = pollster::block_on(options.connect()).unwrap();
+        pollster::block_on(sqlx::raw_sql(statements).execute(&mut connection)).unwrap();
+        pollster::block_on(connection.close()).unwrap();
+    }
+
     pub fn lose_catalogue(&self) {
         for suffix in ["", "-wal", "-shm"] {
             fs::remove_file(self.path(&format!("data/catalogue.sqlite{suffix}"))).ok();
@@ -177,11 +199,30 @@ impl Server {
         objects.iter().for_each(|object| assert_eq!(scanner.store(object).unwrap(), (0, String::new())));
         scanner.release();
     }
+
+    /// One Enhanced CT of 2048 frames, in PDUs of 128 MiB.
+    pub fn send_a_gigabyte(&self) {
+        let frames = Scan { offsets: steps(0.0, 0.5, 2048), size: [1, 1], ..Scan::default() }.slices();
+        let object = Scan::enhanced(&frames).short(tags::ROWS, 512).short(tags::COLUMNS, 512).without(tags::PIXEL_DATA);
+        let start = [object.data_set(), Object::element_header(tags::PIXEL_DATA, Some(VR::OW), 1 << 30)].concat();
+        let (mut scanner, eighth) = (self.associate(), pdu::pdu(pdu::P_DATA, &pdu::fragment(1, 0, &vec![1; 1 << 27])));
+        scanner.begin(&object).unwrap();
+        scanner.send(0, &start).unwrap();
+        (0..8).for_each(|_| scanner.stream.write_all(&eighth).unwrap());
+        scanner.send(pdu::LAST, &[]).unwrap();
+        assert_eq!(scanner.answer().unwrap().0, 0);
+    }
 }
 
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
     entries.filter(|entry| entry.file_type().is_file()).map(walkdir::DirEntry::into_path).collect()
+}
+
+pub fn flip_a_bit(path: &Path, offset_from_end: usize) {
+    let mut bytes = fs::read(path).unwrap();
+    *bytes.iter_mut().nth_back(offset_from_end).unwrap() ^= 1;
+    fs::write(path, bytes).unwrap();
 }
 
 pub fn warning_kinds(report: &Value) -> Vec<&str> {

@@ -1,7 +1,7 @@
-//! A PACS that is down until it is switched on, and answers what it is told to.
+//! A PACS that is down until it is switched on, takes only implicit VR, and answers what it is told to.
 
 use super::pdu::{self, COMMAND, LAST, P_DATA};
-use super::{Object, tags};
+use super::{IMPLICIT, Object, tags};
 use socket2::{Domain, Socket, Type};
 use std::io::{self, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -33,6 +33,10 @@ impl Pacs {
         self.socket.local_addr().unwrap().as_socket().unwrap().port()
     }
 
+    pub fn peer(&self) -> String {
+        format!("PACS@127.0.0.1:{}", self.port())
+    }
+
     pub fn switch_on(&self) {
         self.socket.listen(8).unwrap();
         let (socket, state) = (self.socket.try_clone().unwrap(), self.state.clone());
@@ -61,8 +65,10 @@ impl Drop for Pacs {
 
 fn serve(mut stream: TcpStream, state: &Mutex<State>) -> io::Result<()> {
     let (_, request) = pdu::read(&mut stream)?;
-    let accept = |context: &[u8]| {
-        pdu::item(0x21, [vec![context[0], 0, 0, 0], pdu::item(0x40, pdu::items(&context[4..], 0x40)[0])].concat())
+    // Like some real ones, it names no transfer syntax when it refuses a context.
+    let accept = |context: &[u8]| match pdu::items(&context[4..], 0x40)[0].strip_prefix(IMPLICIT.as_bytes()) {
+        Some([] | [0]) => pdu::item(0x21, [vec![context[0], 0, 0, 0], pdu::item(0x40, IMPLICIT)].concat()),
+        _ => pdu::item(0x21, [context[0], 0, 4, 0]),
     };
     let results: Vec<u8> = pdu::items(&request[pdu::FIXED_BYTES..], 0x20).into_iter().flat_map(accept).collect();
     stream.write_all(&pdu::association(pdu::ASSOCIATE_AC, &request[4..36], &results, LONGEST_PDU))?;

@@ -12,12 +12,20 @@ pub struct Request<'a> {
     /// Classes and their transfer syntaxes; the contexts are numbered 1, 3, 5 and so on.
     pub contexts: Vec<(&'a str, Vec<&'a str>)>,
     pub longest_pdu: u32,
+    /// Items that follow the contexts.
+    pub extras: Vec<u8>,
 }
 
 impl Default for Request<'_> {
     fn default() -> Self {
         let contexts = vec![(uids::CT_IMAGE_STORAGE, vec![EXPLICIT])];
-        Self { called: *b"OSTIUM          ", calling: *b"SCANNER         ", contexts, longest_pdu: 16384 }
+        Self {
+            called: *b"OSTIUM          ",
+            calling: *b"SCANNER         ",
+            contexts,
+            longest_pdu: 16384,
+            extras: Vec::new(),
+        }
     }
 }
 
@@ -37,7 +45,8 @@ impl Scanner {
             let syntaxes = syntaxes.iter().flat_map(|syntax| pdu::item(0x40, syntax)).collect();
             pdu::item(0x20, [vec![2 * index as u8 + 1, 0, 0, 0], pdu::item(0x30, class), syntaxes].concat())
         };
-        let contexts: Vec<u8> = request.contexts.iter().enumerate().flat_map(context).collect();
+        let contexts: Vec<u8> =
+            request.contexts.iter().enumerate().flat_map(context).chain(request.extras.clone()).collect();
         let titles = [request.called, request.calling].concat();
         let mut stream = TcpStream::connect(("127.0.0.1", port))?;
         stream.set_nodelay(true)?;

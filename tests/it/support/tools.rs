@@ -1,6 +1,7 @@
 //! Other programs, and waiting for them.
 
-use std::net::{TcpListener, TcpStream};
+use socket2::{Domain, Socket, Type};
+use std::net::{SocketAddr, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -13,11 +14,16 @@ impl Process {
         Self(command.spawn().unwrap_or_else(|error| missing(command, &error)))
     }
 
-    /// Starts a server with its output silenced, and waits until it accepts connections.
-    pub fn listening(command: &mut Command, port: u16) -> Self {
-        let process = Self::start(command.stdout(Stdio::null()).stderr(Stdio::null()));
-        wait_for("a peer to listen", || TcpStream::connect(("127.0.0.1", port)).ok());
-        process
+    /// Starts a server on a free port with its output silenced, and waits until it listens.
+    pub fn listening(command: impl Fn(u16) -> Command) -> (Self, u16) {
+        // Reserved until the server has it: a bound socket lets in only those who ask for its number.
+        let reserved = Socket::new(Domain::IPV4, Type::STREAM, None).unwrap();
+        reserved.set_reuse_address(true).unwrap();
+        reserved.bind(&SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
+        let address = reserved.local_addr().unwrap().as_socket().unwrap();
+        let process = Self::start(command(address.port()).stdout(Stdio::null()).stderr(Stdio::null()));
+        wait_for("a peer to listen", || TcpStream::connect(address).ok());
+        (process, address.port())
     }
 
     pub fn is_running(&mut self) -> bool {
@@ -60,10 +66,6 @@ pub fn storescu(port: u16, flags: &[&str], path: &str) {
     tool("storescu", &[flags, &["+sd", "-aec", "OSTIUM", "127.0.0.1", &port.to_string(), path]].concat());
 }
 
-pub fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
-}
-
 /// DCMTK's receiver, keeping what it gets unchanged.
 pub struct StoreScp {
     pub folder: tempfile::TempDir,
@@ -73,10 +75,13 @@ pub struct StoreScp {
 
 impl StoreScp {
     pub fn start(flags: &[&str]) -> Self {
-        let (folder, port) = (tempfile::tempdir().unwrap(), free_port());
-        let mut command = Command::new("storescp");
-        command.env("TCP_NODELAY", "1").args(flags).args(["+B", "-od"]).arg(folder.path()).arg(port.to_string());
-        Self { _process: Process::listening(&mut command, port), folder, port }
+        let folder = tempfile::tempdir().unwrap();
+        let (_process, port) = Process::listening(|port| {
+            let mut command = Command::new("storescp");
+            command.env("TCP_NODELAY", "1").args(flags).args(["+B", "-od"]).arg(folder.path()).arg(port.to_string());
+            command
+        });
+        Self { folder, port, _process }
     }
 
     pub fn peer(&self) -> String {
