@@ -120,10 +120,10 @@ impl Object {
 }
 
 fn parse(source: impl Source, keep: Keep, layout: Layout) -> Result<(DataSet, blake3::Hash), DicomError> {
-    let mut parser = Parser::new(source, keep);
+    let (start, mut parser) = (source.position(), Parser::new(source, keep));
     let data = parser.data_set(layout)?;
     // One element's header is all that is read of a file that holds only filler.
-    if data.elements().next().is_none() && parser.position() <= 8 {
+    if data.elements().next().is_none() && parser.position() - start <= 8 {
         return Err(DicomError::Truncated);
     }
     Ok((data, parser.digest.finalize()))

@@ -99,8 +99,9 @@ fn or_derived(uid: String, seed: impl FnOnce() -> String) -> String {
 /// Also takes the dotted dates of ACR-NEMA, and dashes.
 fn valid_date(text: &str) -> Option<String> {
     let digits = text.replace(['.', '-', '/'], "");
-    let is_valid = digits.len() == 8 && chrono::NaiveDate::parse_from_str(&digits, "%Y%m%d").is_ok();
-    is_valid.then_some(digits)
+    // The parser alone would step over blanks and signs.
+    let has_the_form = digits.len() == 8 && digits.bytes().all(|byte| byte.is_ascii_digit());
+    (has_the_form && chrono::NaiveDate::parse_from_str(&digits, "%Y%m%d").is_ok()).then_some(digits)
 }
 
 /// Text for searching: no case, accents or name separators.
@@ -150,7 +151,7 @@ pub fn display_name(name: &str) -> String {
 /// `YYYY-MM-DD`; anything that is no date is shown as it came.
 pub fn display_date(date: &str) -> String {
     match valid_date(date) {
-        Some(date) if date.is_ascii() => format!("{}-{}-{}", &date[..4], &date[4..6], &date[6..]),
-        _ => printable(date),
+        Some(date) => format!("{}-{}-{}", &date[..4], &date[4..6], &date[6..]),
+        None => printable(date),
     }
 }

@@ -88,6 +88,12 @@ fn colour_pictures_come_out_as_rgb() {
 }
 
 #[test]
+fn lossless_colour_jpeg_with_restart_markers_is_not_guessed_at() {
+    let (syntax, colour) = (Syntax::new(uids::JPEG_LOSSLESS), Format { samples: 3, ..grey(8, 8, 16) });
+    assert!(codec::decode(&syntax, &specimens::jpegs()[0][2..], &colour).unwrap_err().contains("restart markers"));
+}
+
+#[test]
 fn names_and_dates_are_shown_for_people() {
     assert_eq!(display_name("Doe^Jane^Q^^=奈良^^"), "Doe, Jane Q · 奈良");
     assert_eq!(display_name("^^="), "(no name)");

@@ -165,7 +165,11 @@ fn by_gap(slices: Vec<Slice>) -> Vec<Vec<Slice>> {
 fn intruding_run(positions: &[f64]) -> Option<Vec<usize>> {
     let gaps: Vec<f64> = positions.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let least = gaps.iter().copied().reduce(f64::min)?;
-    let is_multiple = |gap: &f64| (gap - (gap / least).round() * least).abs() <= tolerance(least).min(SAME_MM);
+    let is_multiple = |gap: &f64| {
+        // The least gap's rounding error is multiplied too.
+        let steps = (gap / least).round();
+        (gap - steps * least).abs() <= steps * tolerance(least).min(SAME_MM)
+    };
     // Slices missing from one lattice, or a finer stretch of it.
     let has_a_fine_stretch = gaps.windows(2).any(|pair| pair[0].max(pair[1]) < least + SAME_MM);
     if has_a_fine_stretch && gaps.iter().all(is_multiple) {

@@ -98,6 +98,8 @@ proptest! {
     fn two_passes_over_the_same_ground_are_never_mixed(
         first in 10..60_i32, second in 10..60_i32, start in -7..8_i32, backwards: bool, off in prop_oneof![Just(0.0), 0.3..0.8],
     ) {
+        // A pass that turns back one step beyond the first could have begun at either slice.
+        prop_assume!(!backwards || start + second - 1 != first);
         let later = |index| f64::from(start + if backwards { second - 1 - index } else { index }) * 2.0 + off;
         let positions: Vec<f64> = (0..first).map(|index| f64::from(index) * 2.0).chain((0..second).map(later)).collect();
         let passes = passes_of(&positions);

@@ -70,7 +70,7 @@ fn a_scan_from_dcmtk_goes_back_to_dcmtk_as_a_capture_in_its_study() {
 
 #[test]
 fn a_name_with_escapes_reaches_an_implicit_only_pacs_byte_for_byte() {
-    let name = b"Nara=\x1B$BF`NI\x1B(B^\x1B$B$\\$^\x1B(B";
+    let name = b"Nara=\x1B$BF`NI\x1B(B^\x1B$B$=$^\x1B(B";
     let label =
         |slice: Object| slice.with(tags::SPECIFIC_CHARACTER_SET, "\\ISO 2022 IR 87").with(tags::PATIENT_NAME, name);
     let ostium = Ostium::holding(&hollow().into_iter().map(label).collect::<Vec<_>>());

@@ -120,10 +120,13 @@ fn lossless_jpeg_works_with_restart_markers() {
 #[test]
 fn jpeg_2000_and_htj2k_give_every_value_exactly() {
     let sixteen_bits = signed(|_| 0).short(tags::BITS_STORED, 16).short(tags::HIGH_BIT, 15);
+    // Marked as signed, a stream is not shifted up by half its range.
+    let mut signed_ht = include_bytes!("fixtures/unsigned-ht.j2c").to_vec();
+    signed_ht[42] |= 0x80;
     let cases: [(Object, &str, &[u8]); 5] = [
         (signed(|_| 0), "1.2.840.10008.1.2.4.90", include_bytes!("fixtures/signed.j2k")),
         (sixteen_bits, "1.2.840.10008.1.2.4.90", include_bytes!("fixtures/signed.j2k")),
-        (signed(|_| 0), "1.2.840.10008.1.2.4.201", include_bytes!("fixtures/signed-ht.j2c")),
+        (signed(|_| 0).with(tags::RESCALE_INTERCEPT, "1024"), "1.2.840.10008.1.2.4.201", &signed_ht),
         (unsigned(), "1.2.840.10008.1.2.4.202", include_bytes!("fixtures/unsigned-ht.j2c")),
         (unsigned(), "1.2.840.10008.1.2.4.203", include_bytes!("fixtures/unsigned-ht.j2c")),
     ];

@@ -93,6 +93,10 @@ pub fn decode(syntax: &Syntax, encoded: &[u8], format: &Format) -> Result<Vec<u3
         Codec::Native => unpack(encoded, 0, format)?,
         Codec::Rle => rle::decode(encoded, format)?,
         Codec::Jpeg if format.samples == 1 => jpeg::decode(encoded, format)?,
+        // The library would give wrong pixels and no error.
+        Codec::Jpeg if jpeg::is_lossless_with_restarts(encoded) => {
+            return Err("restart markers are supported in greyscale only".into());
+        }
         Codec::Jpeg | Codec::JpegLs | Codec::Jpeg2000 => library::decode(syntax, encoded, format)?,
         Codec::Unsupported => return Err(NO_DECODER.into()),
     };

@@ -89,6 +89,11 @@ pub fn shape(encoded: &[u8]) -> Option<Shape> {
     }
 }
 
+pub fn is_lossless_with_restarts(encoded: &[u8]) -> bool {
+    segments(encoded).any(|segment| segment.0 == LOSSLESS)
+        && segments(encoded).any(|segment| segment.0 == RESTART_INTERVAL && segment.1 != [0, 0])
+}
+
 pub fn decode(encoded: &[u8], format: &Format) -> Result<Vec<u32>, String> {
     let shape = shape(encoded).ok_or(DAMAGED)?;
     shape.check(format)?;
