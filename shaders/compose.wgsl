@@ -13,7 +13,7 @@ override SHOWS: u32;
 @group(0) @binding(7) var slice_blur_mm: texture_2d<f32>;
 @group(0) @binding(8) var gathered: texture_2d<f32>;
 
-const SECRETION: vec3f = vec3f(0.97, 0.91, 0.66);
+const SECRETION: vec3f = vec3f(1.0, 0.87, 0.62);
 const UNCERTAIN: vec3f = vec3f(0.25, 0.55, 1.0);
 
 // To the neighbour on the side that lies on the same surface.
@@ -81,7 +81,7 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         let beyond = light.rgb * sqrt(fade(surface.wall_mm)) + 0.3 * (1.0 - light.a) * colour;
         colour = mix(colour, beyond, shot.see_through);
     }
-    colour = mix(colour * surface.hit, SECRETION * (0.3 + 0.7 * fade(surface.secretion_mm)), veil);
+    colour = mix(colour * surface.hit, SECRETION * (0.45 + 0.55 * fade(surface.secretion_mm)), veil);
     if SHOWS == 2u {
         colour = light.rgb;
     }

@@ -45,7 +45,7 @@ fn openness(voxel: vec3f, normal: vec3f) -> f32 {
 
 // A ray that grazes a wall runs long through its blurred skin. There the values are steep; in secretion they are even.
 fn evenness(voxel: vec3f) -> f32 {
-    return 1.0 - smoothstep(0.12, 0.3, slope_of(linear(gradients, voxel).xyz - LEVEL) / shot.contrast);
+    return 1.0 - smoothstep(0.1, 0.22, slope_of(linear(gradients, voxel).xyz - LEVEL) / shot.contrast);
 }
 
 fn clear_until(pixel: vec2f) -> f32 {
@@ -81,7 +81,7 @@ fn extract(@builtin(position) pixel: vec4f) -> Extracted {
                 break;
             }
         }
-        index = index_after(ray, index - 1.0, 0.0);
+        index = index_after(ray, index - 1.0, 0.0, false);
         if is_done {
             break;
         }

@@ -49,7 +49,7 @@ fn gather(ray: Ray, first_index: f32) -> Gathered {
             if MODE == 3u {
                 highest = max(highest, vec2f(windowed(values.y, shot.grey_window), fused));
             }
-            index = index_after(ray, index, highest.x);
+            index = index_after(ray, index, highest.x, true);
             sum.samples += 1.0;
             let is_seen = MODE != 3u && (density.a > 0.0 || fused > 0.0);
             if is_seen || (is_crossing && (MODE == 2u || sum.wall_mm < 0.0)) || at.y >= ray.end {

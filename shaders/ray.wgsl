@@ -66,10 +66,21 @@ fn free_until(ray: Ray, at_mm: f32, grey: f32) -> f32 {
 }
 
 // Leaps land on the same evenly spaced samples that steps would, so they change no picture.
-fn index_after(ray: Ray, index: f32, grey: f32) -> f32 {
-    if ADAPTIVE {
-        let free_mm = min(free_until(ray, max(ray.start + index * ray.step_mm, ray.start), grey), ray.end);
-        return index + max(1.0, floor((free_mm - ray.start) / ray.step_mm - index));
+// Chaining them with no sample between pays in open space, and not in the narrows of the nose.
+fn index_after(ray: Ray, index: f32, grey: f32, chains: bool) -> f32 {
+    if !ADAPTIVE {
+        return index + 1.0;
     }
-    return index + 1.0;
+    var free_mm = max(ray.start + index * ray.step_mm, ray.start);
+    loop {
+        // Just past the edge, so that it lies in the next block.
+        let beyond_mm = free_mm + 0.004;
+        let until_mm = free_until(ray, beyond_mm, grey);
+        let is_free = until_mm != beyond_mm;
+        free_mm = select(free_mm, max(until_mm, beyond_mm), is_free);
+        if !chains || !is_free || free_mm >= ray.end {
+            break;
+        }
+    }
+    return index + max(1.0, floor((min(free_mm, ray.end) - ray.start) / ray.step_mm - index));
 }

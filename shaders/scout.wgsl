@@ -16,7 +16,7 @@ fn scout(@builtin(position) corner: vec4f) -> @location(0) vec4f {
         let threshold = min(mix(shot.floor, shot.wall, (1.0 - 0.5 * shot.step_voxels) * nearness * nearness), highest);
         let is_clear = linear(voxels, voxel_on(ray, at_mm)).r < threshold;
         clear_mm = select(clear_mm, at_mm, is_clear);
-        index = index_after(ray, index, 0.0);
+        index = index_after(ray, index, 0.0, false);
         if !is_clear || at_mm >= ray.end {
             break;
         }

@@ -32,6 +32,8 @@ pub struct Medium {
     pub gradient_weight: f32,
     /// Of each isosurface, seen squarely.
     pub surface_opacity: f32,
+    /// Of the maximum intensity projection.
+    pub window: GreyWindow,
     /// How translucent the endoscopic wall is.
     pub see_through: f32,
 }
@@ -39,7 +41,15 @@ pub struct Medium {
 impl Medium {
     pub fn suggested(scan: &Description) -> Self {
         let transfer = if scan.is_ct { TransferPreset::Bone } else { TransferPreset::SoftTissue }.transfer(scan);
-        Self { transfer, lighting: Lighting::Specular, gradient_weight: 0.0, surface_opacity: 1.0, see_through: 0.0 }
+        let window = if scan.is_ct { GreyWindow { level: 900.0, width: 2200.0 } } else { GreyWindow::suggested(scan) };
+        Self {
+            transfer,
+            window,
+            lighting: Lighting::Specular,
+            gradient_weight: 0.0,
+            surface_opacity: 1.0,
+            see_through: 0.0,
+        }
     }
 }
 

@@ -29,7 +29,7 @@ pub use scan_textures::Fused;
 pub use sheet::{Content, with_caption};
 pub use slice::{SliceShot, slice_marks};
 
-use crate::plan::{Appearance, Clipping, GreyWindow, Lens, Medium, Mode, Normals, Overlay, Plan};
+use crate::plan::{Appearance, Clipping, Lens, Medium, Mode, Normals, Overlay, Plan};
 use crate::plan::{Sampling, Surroundings, Tissue};
 use glam::UVec2;
 
@@ -79,8 +79,6 @@ pub struct Shot {
     sampling: Sampling,
     clipping: Clipping,
     overlay: Option<Overlay>,
-    /// Of a maximum intensity projection.
-    window: GreyWindow,
 }
 
 impl Shot {
@@ -91,7 +89,6 @@ impl Shot {
             lens: plan.lens(rays.as_vec2()),
             tissue: if is_endoscopy { plan.tissue } else { Tissue { wall: plan.wall(), secretion_width: 0.0 } },
             overlay: plan.overlay(),
-            window: if mode == Mode::Mip { plan.slices.window } else { GreyWindow::BONE },
             rays,
             quality,
             surroundings,

@@ -38,7 +38,7 @@ pub struct Renderer {
 
 impl Renderer {
     pub fn new(gpu: &Gpu, volume: &Volume) -> Result<Self, RenderError> {
-        let sampler = |mode, mipmap_filter| {
+        let sampler = |mode, mipmap_filter, lod_max_clamp| {
             gpu.device.create_sampler(&wgpu::SamplerDescriptor {
                 address_mode_u: mode,
                 address_mode_v: mode,
@@ -46,6 +46,7 @@ impl Renderer {
                 mag_filter: wgpu::FilterMode::Linear,
                 min_filter: wgpu::FilterMode::Linear,
                 mipmap_filter,
+                lod_max_clamp,
                 ..Default::default()
             })
         };
@@ -59,8 +60,9 @@ impl Renderer {
             passes: Passes::new(gpu),
             mucosa: mucosa::texture(gpu),
             colour_tables: mucosa::colour_tables(gpu),
-            clamped: sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest),
-            repeating: sampler(wgpu::AddressMode::Repeat, wgpu::MipmapFilterMode::Linear),
+            // Ruling out mip levels spares a software adapter the choice of one at every sample.
+            clamped: sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, 0.0),
+            repeating: sampler(wgpu::AddressMode::Repeat, wgpu::MipmapFilterMode::Linear, 32.0),
         })
     }
 
@@ -162,7 +164,7 @@ impl Renderer {
         let sought = match shot.mode {
             Mode::Endoscopy | Mode::Volume => Sought::Opacity(transfer, shot.sampling.homogeneous_slope),
             Mode::Surface => Sought::values(shot.tissue.wall, shot.tissue.wall),
-            Mode::Mip => Sought::Brightness(shot.window),
+            Mode::Mip => Sought::Brightness(shot.medium.window),
         };
         let partner =
             self.fused.as_ref().zip(shot.overlay).map(|(fused, overlay)| (&fused.volume, overlay.window.lowest()));

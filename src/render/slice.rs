@@ -42,7 +42,7 @@ impl SliceShot {
             let first = self.view.point_at(vec2(0.5, y as f32 + 0.5), size);
             for (x, pixel) in row.as_chunks_mut().0.iter_mut().enumerate() {
                 let point = first + x as f32 * step;
-                *pixel = volume.at(point).map_or([0; 3], |value| self.colour(value));
+                *pixel = volume.at(point).map_or([0; 3], |value| self.colour(volume, point, value));
                 if let Some((overlay, value)) = self.overlay.zip(fused.and_then(|fused| fused.at(point))) {
                     let (level, grey) = (overlay.window.share(value), Vec3::from_array(pixel.map(f32::from)));
                     let tinted = grey.lerp(255.0 * Overlay::colour(level), overlay.opacity * (3.0 * level).min(1.0));
@@ -53,15 +53,24 @@ impl SliceShot {
         picture
     }
 
-    fn colour(&self, value: f32) -> [u8; 3] {
+    fn colour(&self, volume: &Volume, point: Vec3, value: f32) -> [u8; 3] {
         let grey = self.window.grey(value);
         match self.marked {
-            Some(tissue) if (tissue.secretion_from()..tissue.wall).contains(&value) => {
-                Vec3::splat(grey.into()).lerp(SECRETION, 0.4).to_array().map(|channel| channel as u8)
-            }
+            Some(tissue) if (tissue.secretion_from()..tissue.wall).contains(&value) => Vec3::splat(grey.into())
+                .lerp(SECRETION, 0.6 * evenness(volume, point))
+                .to_array()
+                .map(|channel| channel as u8),
             _ => [grey; 3],
         }
     }
+}
+
+/// 0 in the blurred skin of a wall, whose values pass through the band too. It is gentler than the
+/// endoscopic view's, as it has no thickness to go by.
+fn evenness(volume: &Volume, point: Vec3) -> f32 {
+    let rise = Vec3::AXES.map(|axis| volume.at_or_air(point + 0.5 * axis) - volume.at_or_air(point - 0.5 * axis));
+    let levels = &volume.description.levels;
+    ((0.45 - Vec3::from_array(rise).length() / (levels.tissue - levels.air).max(1.0)) / 0.2).clamp(0.0, 1.0)
 }
 
 pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {

@@ -120,7 +120,7 @@ impl Uniforms {
             },
             gradient_weight: medium.gradient_weight,
             table_window: factor_and_term(Integrals::window(levels)),
-            grey_window: factor_and_term(shot.window),
+            grey_window: factor_and_term(medium.window),
             fused_window: shot.overlay.map_or(Vec2::ZERO, |overlay| factor_and_term(overlay.window)),
             fused_opacity: shot.overlay.map_or(0.0, |overlay| overlay.opacity),
             see_through: medium.see_through,

@@ -110,6 +110,10 @@ impl eframe::App for App {
             self.session.graphics_fault.replace(Some(fault.to_string()));
             return context.send_viewport_cmd(egui::ViewportCommand::Close);
         }
+        // X11 window managers ignore the wish while the window is still hidden.
+        if context.cumulative_frame_nr() == 1 {
+            context.send_viewport_cmd(egui::ViewportCommand::Maximized(true));
+        }
         self.watcher.refresh();
         self.watcher.failures.try_iter().for_each(|failure| self.toasts.failure(sentence(&failure)));
         self.status_bar.show(ui, &self.watcher);

@@ -79,7 +79,7 @@ fn options() -> eframe::NativeOptions {
     setup.device_descriptor = Arc::new(Gpu::device_descriptor);
     let viewport = egui::ViewportBuilder::default().with_app_id("ostium").with_icon(theme::window_icon());
     eframe::NativeOptions {
-        viewport: viewport.with_inner_size([1366.0, 768.0]).with_min_inner_size([960.0, 560.0]).with_maximized(true),
+        viewport: viewport.with_inner_size([1280.0, 700.0]).with_min_inner_size([960.0, 560.0]).with_maximized(true),
         wgpu_options: egui_wgpu::WgpuConfiguration { wgpu_setup: setup.into(), ..Default::default() },
         // It costs a software adapter time on every pixel.
         dithering: false,

@@ -47,7 +47,7 @@ fn a_slanting_push_slides_along_the_wall() {
 
 #[test]
 fn a_point_in_tissue_moves_to_the_nearest_air() {
-    let found = air_of(&CAVE).nearest_air(vec3(18.0, 0.0, 0.0));
+    let found = air_of(&CAVE).nearest_air(vec3(16.5, 0.0, 0.0));
     assert!(air_of(&CAVE).contains(found) && found.distance(vec3(14.5, 0.0, 0.0)) < 1.5, "{found}");
 }
 

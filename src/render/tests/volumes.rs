@@ -55,11 +55,11 @@ fn each_mode_shows_the_bone_where_it_is() {
     let mirrored = BEAD * vec3(-1.0, 1.0, 1.0);
     for mode in [Mode::Volume, Mode::Surface, Mode::Mip] {
         let mut scene = from_outside(&BALL, mode);
-        scene.plan.tissue.wall = 500.0;
+        (scene.plan.tissue.wall, scene.plan.medium.window) = (500.0, GreyWindow::SINUS);
         assert!(scene.colour_of(BEAD)[1] > scene.colour_of(mirrored)[1].saturating_add(100), "{mode:?}");
     }
     let mut scene = from_outside(&BALL, Mode::Mip);
-    scene.plan.slices.window = GreyWindow { level: 0.0, width: 4000.0 };
+    scene.plan.medium.window = GreyWindow { level: 0.0, width: 4000.0 };
     assert_eq!([scene.colour_of(BEAD)[0], scene.colour_of(mirrored)[0]], [194, 130]);
 }
 

@@ -1,7 +1,7 @@
 //! Choosing a second series to fuse, and reading it off the window's thread.
 
 use super::Viewer;
-use super::fields::{share_slider, value_field};
+use super::fields::share_slider;
 use crate::dicom::printable;
 use crate::plan::Fusion;
 use crate::render::Fused;
@@ -90,11 +90,7 @@ impl Viewer {
             fusion.as_mut().and_then(|fusion| fusion.overlay.as_mut()).zip(self.case.fused.as_ref())
         {
             let units = (partner.description.value_per_voxel_unit, partner.description.is_ct);
-            ui.horizontal(|ui| {
-                ui.spacing_mut().button_padding.x = 2.0;
-                value_field(ui, "Width", &mut overlay.window.width, 1.0, units);
-                value_field(ui, "Level", &mut overlay.window.level, -32_768.0, units);
-            });
+            super::tuning::window(ui, &mut overlay.window, units);
             share_slider(ui, "Overlay", &mut overlay.opacity, 0.0);
         }
     }

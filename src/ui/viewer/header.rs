@@ -59,9 +59,8 @@ impl Viewer {
         ];
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
+            let is_named = ui.available_width() > 1240.0;
             for mode in [Mode::Endoscopy, Mode::Volume, Mode::Surface, Mode::Mip] {
-                // Only the mode in use has room for its name.
-                let is_named = mode == self.case.plan.mode;
                 self.button(ui, Action::Show(mode), |symbol, name| {
                     if is_named { IconButton::named(symbol, name) } else { IconButton::new(symbol, name) }
                 });

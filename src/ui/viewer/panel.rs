@@ -4,7 +4,7 @@ use super::fields::{share_slider, slider, units, value_field};
 use super::presets::Presets;
 use super::tools::Tool;
 use super::{Viewer, clipping, histogram, tuning};
-use crate::plan::{Look, Mode, Preset, Scope};
+use crate::plan::{GreyWindow, Look, Mode, Preset, Scope};
 use crate::ui::theme;
 use crate::ui::watcher::Watcher;
 use crate::ui::widgets::{IconButton, muted, segmented};
@@ -50,7 +50,7 @@ impl Viewer {
                     section(ui, "Transfer function", true, None, |ui| self.transfer.show(ui, &mut self.case))
                 }
                 Mode::Surface => section(ui, "Isosurface", true, None, |ui| self.isosurface(ui)),
-                Mode::Mip => section(ui, "Grey window", true, None, |ui| tuning::window(ui, &mut self.case)),
+                Mode::Mip => section(ui, "Grey window", true, None, |ui| self.projection(ui)),
             }
             section(ui, "Clipping", false, None, |ui| clipping::show(ui, &mut self.case));
             let forced = (is_drawing != was_drawing).then_some(is_drawing);
@@ -110,6 +110,17 @@ impl Viewer {
         ui.horizontal(|ui| value_field(ui, "Value", &mut plan.tissue.wall, -32_768.0, units));
         share_slider(ui, "Opacity", &mut plan.medium.surface_opacity, 0.05);
         tuning::lighting(ui, &mut plan.medium.lighting);
+    }
+
+    fn projection(&mut self, ui: &mut Ui) {
+        let (units, window) = (units(&self.case), &mut self.case.plan.medium.window);
+        let mut highest = window.lowest() + window.width;
+        let mut width = window.width;
+        histogram::show(ui, &self.case.volume.description.levels, &mut highest, Some(&mut width));
+        if (highest, width) != (window.lowest() + window.width, window.width) {
+            *window = GreyWindow { level: highest - width / 2.0, width: width.max(1.0) };
+        }
+        tuning::window(ui, window, units);
     }
 
     fn bookmarks(&mut self, ui: &mut Ui) {

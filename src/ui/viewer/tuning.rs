@@ -20,19 +20,19 @@ fn choice<T: PartialEq + Copy>(ui: &mut Ui, label: &str, value: &mut T, options:
 }
 
 pub fn slices(ui: &mut Ui, case: &mut Case) {
-    window(ui, case);
-    ui.checkbox(&mut case.plan.slices.marks_secretion, "Mark secretion");
-}
-
-pub fn window(ui: &mut Ui, case: &mut Case) {
     let units = units(case);
     let slices = &mut case.plan.slices;
     let suggested = [("Whole range", GreyWindow::suggested(&case.volume.description))];
     choice(ui, "Window", &mut slices.window, if units.1 { &GreyWindow::NAMED } else { &suggested });
+    window(ui, &mut slices.window, units);
+    ui.checkbox(&mut slices.marks_secretion, "Mark secretion");
+}
+
+pub fn window(ui: &mut Ui, window: &mut GreyWindow, units: (f32, bool)) {
     ui.horizontal(|ui| {
         ui.spacing_mut().button_padding.x = 2.0;
-        value_field(ui, "Width", &mut slices.window.width, 1.0, units);
-        value_field(ui, "Level", &mut slices.window.level, -32_768.0, units);
+        value_field(ui, "Width", &mut window.width, 1.0, units);
+        value_field(ui, "Level", &mut window.level, -32_768.0, units);
     });
 }
 
