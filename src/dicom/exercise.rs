@@ -68,8 +68,7 @@ fn frame(syntax_uid: &str, bytes: &[u8]) -> bool {
         bits_stored: 12,
         high_bit: 11,
         signed: true,
-        planar: false,
-        subsampled: false,
+        ..Format::default()
     };
     let values = codec::decode(&Syntax::new(syntax_uid), encoded, &format).map(|raw| format.stored_values(raw));
     assert!(values.iter().flatten().all(|value| (-2048..2048).contains(value)));

@@ -14,9 +14,7 @@ fn pixels_of(object: &Builder) -> Pixels<Cursor<Vec<u8>>> {
 }
 
 fn grey(rows: usize, columns: usize, bits: usize) -> Format {
-    let (bits_allocated, bits_stored, high_bit) = (bits, bits, bits - 1);
-    let (signed, planar, subsampled) = (false, false, false);
-    Format { rows, columns, samples: 1, bits_allocated, bits_stored, high_bit, signed, planar, subsampled }
+    Format { rows, columns, samples: 1, bits_allocated: bits, bits_stored: bits, high_bit: bits - 1, ..Format::default() }
 }
 
 #[test]
@@ -85,6 +83,19 @@ fn colour_pictures_come_out_as_rgb() {
     assert_eq!(picture("RGB", 1, &[1, 4, 2, 5, 3, 6]), [1, 2, 3, 4, 5, 6]);
     assert_eq!(picture("YBR_FULL", 0, &[76, 85, 255, 9, 128, 128]), [254, 0, 0, 9, 9, 9]);
     assert_eq!(picture("YBR_FULL_422", 0, &[10, 200, 128, 128]), [10, 10, 10, 200, 200, 200]);
+}
+
+#[test]
+fn a_colour_jpeg_that_names_no_colour_space_is_what_its_object_says() {
+    let mut jpeg = Vec::new();
+    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 100).encode(&[200; 192], 8, 8, image::ExtendedColorType::Rgb8).unwrap();
+    let first_pixel = |jpeg: &[u8], is_rgb| {
+        let format = Format { samples: 3, is_rgb, ..grey(8, 8, 8) };
+        codec::decode(&Syntax::new(uids::JPEG_BASELINE8_BIT), jpeg, &format).unwrap()[..3].to_vec()
+    };
+    let without_jfif = [&jpeg[..2], &jpeg[20..]].concat();
+    assert_eq!([first_pixel(&jpeg, true), first_pixel(&without_jfif, false)], [[200; 3]; 2]);
+    assert_eq!(first_pixel(&without_jfif, true), [200, 128, 128]);
 }
 
 #[test]

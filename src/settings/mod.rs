@@ -9,6 +9,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 use toml::Spanned;
+use unicode_normalization::UnicodeNormalization;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -112,7 +113,7 @@ impl std::fmt::Display for Destination {
 impl Settings {
     /// Takes a name from the settings, or `AET@host:port`.
     pub fn destination(&self, text: &str) -> Result<Destination, String> {
-        let text = text.trim();
+        let text: &str = &text.trim().nfc().collect::<String>();
         let listed = self.peers.get_key_value(text);
         match listed.or_else(|| self.peers.iter().find(|(name, _)| name.eq_ignore_ascii_case(text))) {
             Some((name, ListedPeer { ae_title, host, port })) => {

@@ -2,8 +2,10 @@
 
 use super::Settings;
 use crate::dicom::printable;
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{ErrorKind, Read};
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 const LARGEST_FILE: u64 = 1 << 20;
 
@@ -52,13 +54,14 @@ fn locate(text: &str, offset: usize, message: &str) -> String {
 /// Notepad saves with a byte order mark, as UTF-16 or in the Windows code page, and text pasted
 /// from a document brings typographic quotes and spaces.
 fn decode(bytes: &[u8]) -> String {
-    let encoding = match bytes {
-        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-        _ => encoding_rs::WINDOWS_1252,
+    // Line by line, since a file edited in two programs can be in both encodings.
+    let line = |line: &[u8]| if str::from_utf8(line).is_ok() { UTF_8 } else { WINDOWS_1252 }.decode(line).0.into_owned();
+    let text = match bytes {
+        [0xFF, 0xFE, ..] | [1..=255, 0, ..] => UTF_16LE.decode(bytes).0.into_owned(),
+        [0xFE, 0xFF, ..] | [0, 1..=255, ..] => UTF_16BE.decode(bytes).0.into_owned(),
+        _ => bytes.split_inclusive(|&byte| byte == b'\n').map(line).collect(),
     };
-    let text = encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.nfc().collect::<String>().replace("\r\n", "\n").replace('\r', "\n");
     let straightened = |line: &str| match line.contains('"') {
         true => line.to_owned(),
         false => line.replace(['“', '”', '„'], "\""),

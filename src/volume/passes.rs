@@ -158,7 +158,7 @@ fn by_lattice(mut slices: Vec<Slice>) -> Vec<Vec<Slice>> {
 }
 
 fn by_gap(slices: Vec<Slice>) -> Vec<Vec<Slice>> {
-    let widest = WIDEST_GAP_MM.max(WIDEST_GAP_STEPS * commonest_step(&positions(&slices), 1).unwrap_or(0.0));
+    let widest = WIDEST_GAP_MM.max(WIDEST_GAP_STEPS * step_quartiles(&positions(&slices), 1).map_or(0.0, |steps| steps[1]));
     slices.chunk_by(|a, b| b.position_mm - a.position_mm <= widest).map(<[Slice]>::to_vec).collect()
 }
 
@@ -175,7 +175,7 @@ fn intruding_run(positions: &[f64]) -> Option<Vec<usize>> {
     if has_a_fine_stretch && gaps.iter().all(is_multiple) {
         return None;
     }
-    let steps = (1..=MOST_PASSES).filter_map(|stride| commonest_step(positions, stride));
+    let steps = (1..=MOST_PASSES).filter_map(|stride| step_quartiles(positions, stride)).flatten();
     let runs = steps.map(|step| (step, longest_run(positions, step)));
     let (step, main) = runs.rev().max_by_key(|(_, run)| run.len())?;
     let inside = main[0]..*main.last()?;
@@ -190,11 +190,11 @@ fn intruding_run(positions: &[f64]) -> Option<Vec<usize>> {
     is_convincing.then_some(run)
 }
 
-/// The median distance between slices that are `stride` apart.
-fn commonest_step(positions: &[f64], stride: usize) -> Option<f64> {
+/// Of the distances between slices that are `stride` apart.
+fn step_quartiles(positions: &[f64], stride: usize) -> Option<[f64; 3]> {
     let mut steps: Vec<f64> = positions.iter().zip(positions.iter().skip(stride)).map(|(a, b)| b - a).collect();
     steps.sort_by(f64::total_cmp);
-    steps.get(steps.len() / 2).copied()
+    (!steps.is_empty()).then(|| [1, 2, 3].map(|quarters| steps[steps.len() * quarters / 4]))
 }
 
 fn longest_run(positions: &[f64], step: f64) -> Vec<usize> {

@@ -89,6 +89,8 @@ proptest! {
 
     #[test]
     fn slices_missing_from_an_even_stack_never_split_it(kept in vec(proptest::bool::weighted(0.85), 12..90), mm in 0.3..5.0_f64) {
+        // Three neighbours show what the spacing is.
+        prop_assume!(kept.windows(3).any(|three| three == [true; 3]));
         let rounded = |index: usize| (index as f64 * mm * 100.0).round() / 100.0;
         let positions: Vec<f64> = (0..kept.len()).filter(|&index| kept[index]).map(rounded).collect();
         prop_assert_eq!(passes_of(&positions).len(), 1);

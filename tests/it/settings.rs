@@ -52,6 +52,8 @@ fn it_reads_the_same_however_an_editor_saved_it() {
         text.replace('\n', "\r\n").into_bytes(),
         text.replace('\n', "\r").into_bytes(),
         text.replace(" = ", "\u{A0}= ").replace("\"PACS\"", "“PACS”").into_bytes(),
+        text.replace('ü', "u\u{308}").into_bytes(),
+        [b"# R\xF6ntgen\n", text.as_bytes()].concat(),
         text.chars().map(|latin| latin as u8).collect(),
         utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes),
         utf16(&text, u16::to_be_bytes),

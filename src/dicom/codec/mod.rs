@@ -11,7 +11,7 @@ use dicom_dictionary_std::tags;
 pub const NO_DECODER: &str = "Ostium has no decoder for it";
 
 /// The Image Pixel module (PS3.3 C.7.6.3), checked.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Format {
     pub rows: usize,
     pub columns: usize,
@@ -23,6 +23,7 @@ pub struct Format {
     pub planar: bool,
     /// YBR_FULL_422: two pixels share their colour samples.
     pub subsampled: bool,
+    pub is_rgb: bool,
 }
 
 impl Format {
@@ -42,6 +43,7 @@ impl Format {
             signed: number(tags::PIXEL_REPRESENTATION) == Some(1),
             planar: number(tags::PLANAR_CONFIGURATION) == Some(1),
             subsampled: data.code(tags::PHOTOMETRIC_INTERPRETATION).ends_with("_422"),
+            is_rgb: data.code(tags::PHOTOMETRIC_INTERPRETATION) == "RGB",
         };
         let Self { rows, columns, samples, .. } = format;
         if rows * columns > limits::FRAME_PIXELS {
@@ -73,9 +75,11 @@ impl Format {
     /// Drops the bits above Bits Stored, which may hold overlays or noise, and extends the sign.
     pub fn stored_values(&self, raw: Vec<u32>) -> Vec<i32> {
         let unused = 32 - self.bits_stored as u32;
+        // Of a colour only the top bits are used, so it may wrap.
+        let ceiling = if self.samples == 1 { i32::MAX as u32 } else { u32::MAX };
         match self.signed {
             true => raw.into_iter().map(|value| (value << unused) as i32 >> unused).collect(),
-            false => raw.into_iter().map(|value| (value << unused >> unused).min(i32::MAX as u32) as i32).collect(),
+            false => raw.into_iter().map(|value| (value << unused >> unused).min(ceiling) as i32).collect(),
         }
     }
 

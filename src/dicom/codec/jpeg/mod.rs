@@ -15,6 +15,8 @@ const HUFFMAN_TABLES: u8 = 0xC4;
 const START_OF_SCAN: u8 = 0xDA;
 const QUANTISATION_TABLES: u8 = 0xDB;
 const RESTART_INTERVAL: u8 = 0xDD;
+const JFIF: u8 = 0xE0;
+const ADOBE: u8 = 0xEE;
 const JPEG_LS: u8 = 0xF7;
 
 const DAMAGED: &str = "its header is damaged";
@@ -86,6 +88,16 @@ pub fn shape(encoded: &[u8]) -> Option<Shape> {
             signed: false,
         }),
         _ => None,
+    }
+}
+
+/// Decoders take a stream that names no colour space for YCbCr; in DICOM the object names it (PS3.5 8.2.1).
+pub fn marked_as_rgb(encoded: &[u8]) -> Vec<u8> {
+    match encoded.split_at_checked(2) {
+        Some((start, rest)) if !segments(encoded).any(|segment| [JFIF, ADOBE].contains(&segment.0)) => {
+            [start, &[0xFF, ADOBE, 0, 14], b"Adobe\0\x64\0\0\0\0\0", rest].concat()
+        }
+        _ => encoded.to_vec(),
     }
 }
 
