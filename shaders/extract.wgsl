@@ -49,7 +49,7 @@ fn evenness(voxel: vec3f) -> f32 {
 }
 
 fn clear_until(pixel: vec2f) -> f32 {
-    let corners = textureGather(0, scouted_mm, clamped, (floor(pixel / TILE) + 1.0) / vec2f(textureDimensions(scouted_mm)));
+    let corners = textureGather(0, scouted_mm, clamped, (floor(pixel / shot.tile) + 1.0) / vec2f(textureDimensions(scouted_mm)));
     return min(least(corners.xyz), corners.w);
 }
 

@@ -6,9 +6,6 @@ override COUNTS_SAMPLES: bool = false;
 // Red is how many blocks away the nearest one is that needs sampling. Green is a block's highest grey.
 @group(0) @binding(3) var leaps: texture_3d<u32>;
 
-// Between neighbouring scouts, in pixels.
-const TILE: f32 = 4.0;
-
 struct Ray {
     direction: vec3f,
     origin: vec3f,

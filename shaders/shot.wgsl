@@ -53,8 +53,8 @@ struct Shot {
     surface_colour: vec4f,
     // Of the extracted buffers.
     rays: vec2f,
-    // Between neighbouring voxels, at the least.
-    voxel_mm: f32,
+    // Between neighbouring scouts, in pixels.
+    tile: f32,
     cut_count: u32,
     // To the fused scan's texture coordinates.
     fused_from_patient: mat4x4f,

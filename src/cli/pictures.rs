@@ -36,7 +36,7 @@ pub fn render(
             canvas.read_rays()?.iter().flat_map(|ray| [ray.secretion_mm(), ray.amount_mm]),
         )?;
     }
-    let value = json!({ "frame_ms": frame_ms, "adapter": gpu.adapter.name, "view_distance_mm": canvas.shot().surroundings.view_distance_mm });
+    let value = json!({ "frame_ms": frame_ms, "is_reduced": renderer.is_reduced(), "adapter": gpu.adapter.name, "view_distance_mm": canvas.shot().surroundings.view_distance_mm });
     Ok(Report::new(value, [format!("Wrote {}: {frame_ms:.1} ms a frame on {}.", out.display(), gpu.adapter.name)]))
 }
 

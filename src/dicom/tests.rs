@@ -14,7 +14,15 @@ fn pixels_of(object: &Builder) -> Pixels<Cursor<Vec<u8>>> {
 }
 
 fn grey(rows: usize, columns: usize, bits: usize) -> Format {
-    Format { rows, columns, samples: 1, bits_allocated: bits, bits_stored: bits, high_bit: bits - 1, ..Format::default() }
+    Format {
+        rows,
+        columns,
+        samples: 1,
+        bits_allocated: bits,
+        bits_stored: bits,
+        high_bit: bits - 1,
+        ..Format::default()
+    }
 }
 
 #[test]
@@ -88,7 +96,9 @@ fn colour_pictures_come_out_as_rgb() {
 #[test]
 fn a_colour_jpeg_that_names_no_colour_space_is_what_its_object_says() {
     let mut jpeg = Vec::new();
-    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 100).encode(&[200; 192], 8, 8, image::ExtendedColorType::Rgb8).unwrap();
+    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 100)
+        .encode(&[200; 192], 8, 8, image::ExtendedColorType::Rgb8)
+        .unwrap();
     let first_pixel = |jpeg: &[u8], is_rgb| {
         let format = Format { samples: 3, is_rgb, ..grey(8, 8, 8) };
         codec::decode(&Syntax::new(uids::JPEG_BASELINE8_BIT), jpeg, &format).unwrap()[..3].to_vec()

@@ -177,7 +177,9 @@ impl Slices {
         }
         for view in &mut self.views {
             let reach = Vec2::splat(ROAMING_SHARE * view.span_mm);
-            view.centre = eye + view.axis.lift(view.axis.flatten(view.centre - eye).max(-reach).min(reach));
+            let offset = view.axis.flatten(view.centre - eye);
+            let is_out_of_sight = offset.abs().max_element() > view.span_mm / 2.0;
+            view.centre = if is_out_of_sight { eye } else { eye + view.axis.lift(offset.max(-reach).min(reach)) };
         }
     }
 

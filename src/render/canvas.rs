@@ -9,8 +9,6 @@ use wgpu::{TextureFormat, TextureUsages, TextureView};
 pub const SURFACE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 pub const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 pub const SCOUT_FORMAT: TextureFormat = TextureFormat::R16Float;
-/// Between neighbouring scouts, as in `shaders/ray.wgsl`.
-const TILE: u32 = 4;
 /// Holds display values, so it is not an sRGB format.
 pub const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
@@ -75,7 +73,7 @@ impl Canvas {
             finished_samples: 0,
             finished_rows: 0,
             extracted,
-            scouted: target(gpu, shot.rays / TILE + 2, SCOUT_FORMAT),
+            scouted: target(gpu, shot.rays / shot.tile() + 2, SCOUT_FORMAT),
             gathered: target(gpu, shot.rays, PICTURE_FORMAT),
             smoothed: None,
             shaded,

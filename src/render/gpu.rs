@@ -72,6 +72,20 @@ impl Gpu {
         buffer
     }
 
+    pub(super) fn clamped_sampler(&self) -> wgpu::Sampler {
+        // Ruling out mip levels spares a software adapter the choice of one at every sample.
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            lod_max_clamp: 0.0,
+            ..linear_sampler(wgpu::AddressMode::ClampToEdge)
+        })
+    }
+
+    pub(super) fn repeating_sampler(&self) -> wgpu::Sampler {
+        let mipmap_filter = wgpu::MipmapFilterMode::Linear;
+        self.device
+            .create_sampler(&wgpu::SamplerDescriptor { mipmap_filter, ..linear_sampler(wgpu::AddressMode::Repeat) })
+    }
+
     /// A texture to sample. `texels` holds every mip level, the largest first.
     pub(super) fn upload(&self, descriptor: &wgpu::TextureDescriptor<'_>, texels: &[u8]) -> wgpu::TextureView {
         let order = wgpu::util::TextureDataOrder::MipMajor;
@@ -104,6 +118,17 @@ impl Gpu {
         mapped.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
         let bytes = buffer.get_mapped_range(..).map_err(|error| failed(&error))?;
         Ok(bytes.chunks(stride as usize).map(|row| &row[..row_bytes as usize]).collect::<Vec<_>>().concat())
+    }
+}
+
+fn linear_sampler(mode: wgpu::AddressMode) -> wgpu::SamplerDescriptor<'static> {
+    wgpu::SamplerDescriptor {
+        address_mode_u: mode,
+        address_mode_v: mode,
+        address_mode_w: mode,
+        mag_filter: wgpu::FilterMode::Linear,
+        min_filter: wgpu::FilterMode::Linear,
+        ..Default::default()
     }
 }
 

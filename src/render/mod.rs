@@ -3,6 +3,7 @@
 //! The window, the command line, captures and tests all draw through [`Renderer::advance`].
 
 mod annotations;
+mod blit;
 mod canvas;
 mod gpu;
 mod integrals;
@@ -20,6 +21,7 @@ mod strokes;
 mod uniforms;
 
 pub use annotations::{drawing_marks, notice_marks};
+pub use blit::{Blit, Blitter};
 pub use canvas::Canvas;
 pub use gpu::Gpu;
 pub use marks::{Colour, Mark};
@@ -107,6 +109,11 @@ impl Shot {
         let gains = plan.mode == Mode::Endoscopy && plan.appearance.normals != Normals::Depth;
         let shot = Self::new(plan, surroundings, scaled(if gains { 2.0 * share } else { share }), Quality::MOVING);
         Self { rays: scaled(share).min(shot.rays), ..shot }
+    }
+
+    /// The rays between neighbouring scouts. Scouts that part too fast give up early, so few rays have small tiles.
+    fn tile(&self) -> u32 {
+        ((self.rays.y + 64) / 128).clamp(2, 8)
     }
 
     pub fn size(&self) -> UVec2 {

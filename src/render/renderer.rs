@@ -38,18 +38,6 @@ pub struct Renderer {
 
 impl Renderer {
     pub fn new(gpu: &Gpu, volume: &Volume) -> Result<Self, RenderError> {
-        let sampler = |mode, mipmap_filter, lod_max_clamp| {
-            gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-                address_mode_u: mode,
-                address_mode_v: mode,
-                address_mode_w: mode,
-                mag_filter: wgpu::FilterMode::Linear,
-                min_filter: wgpu::FilterMode::Linear,
-                mipmap_filter,
-                lod_max_clamp,
-                ..Default::default()
-            })
-        };
         Ok(Self {
             gpu: gpu.clone(),
             scan: ScanTextures::new(gpu, volume)?,
@@ -60,9 +48,8 @@ impl Renderer {
             passes: Passes::new(gpu),
             mucosa: mucosa::texture(gpu),
             colour_tables: mucosa::colour_tables(gpu),
-            // Ruling out mip levels spares a software adapter the choice of one at every sample.
-            clamped: sampler(wgpu::AddressMode::ClampToEdge, wgpu::MipmapFilterMode::Nearest, 0.0),
-            repeating: sampler(wgpu::AddressMode::Repeat, wgpu::MipmapFilterMode::Linear, 32.0),
+            clamped: gpu.clamped_sampler(),
+            repeating: gpu.repeating_sampler(),
         })
     }
 

@@ -10,15 +10,15 @@ use super::toasts::Toasts;
 use super::viewer::{Surround, Viewer};
 use super::watcher::{Interest, Watcher};
 use super::{Session, Start, theme};
-use crate::render::Gpu;
-use eframe::{egui, egui_wgpu};
+use crate::render::{Blitter, Gpu};
+use eframe::egui;
 use std::rc::Rc;
 
 pub struct App {
     pub(super) viewer: Option<Viewer>,
     pub(super) gpu: Gpu,
     session: Rc<Session>,
-    screen: egui_wgpu::RenderState,
+    blitter: Blitter,
     watcher: Watcher,
     browser: Browser,
     opening: Option<Opening>,
@@ -46,9 +46,9 @@ impl App {
             gallery: None,
             import: Import::default(),
             status_bar: StatusBar::default(),
+            blitter: Blitter::new(&gpu, screen.target_format),
             gpu,
             session,
-            screen,
             opening,
             toasts,
         })
@@ -68,7 +68,7 @@ impl App {
         context.request_repaint();
         match outcome {
             Ok(Some(opened)) => {
-                let viewer = Viewer::new(context, opened, &self.screen, &mut self.toasts);
+                let viewer = Viewer::new(context, opened, self.blitter.clone(), &mut self.toasts);
                 self.browser.select(viewer.series().study.id);
                 self.session.place.replace(Start::Series(Box::new(viewer.series().clone()), None));
                 self.viewer = Some(viewer);
@@ -127,6 +127,7 @@ impl eframe::App for App {
     }
 
     fn clear_color(&self, _: &egui::Visuals) -> [f32; 4] {
-        theme::GROUND.to_normalized_gamma_f32()
+        // Clearing is all but free where filling is not, so the largest background is left to it.
+        if self.viewer.is_some() { theme::PANEL } else { theme::GROUND }.to_normalized_gamma_f32()
     }
 }

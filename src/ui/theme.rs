@@ -22,7 +22,11 @@ pub fn icon_font(size: f32) -> FontId {
 }
 
 pub fn bar(horizontal: i8, vertical: i8) -> egui::Frame {
-    egui::Frame::new().fill(PANEL).inner_margin(Margin::symmetric(horizontal, vertical))
+    bare(horizontal, vertical).fill(PANEL)
+}
+
+pub fn bare(horizontal: i8, vertical: i8) -> egui::Frame {
+    egui::Frame::new().inner_margin(Margin::symmetric(horizontal, vertical))
 }
 
 pub fn apply(context: &egui::Context) {
@@ -50,6 +54,8 @@ pub fn apply(context: &egui::Context) {
         (visuals.selection.bg_fill, visuals.selection.stroke) = (PRIMARY, Stroke::new(1.0, BRIGHT));
         (visuals.slider_trailing_fill, visuals.handle_shape) =
             (true, egui::style::HandleShape::Rect { aspect_ratio: 0.45 });
+        // An idle window draws nothing.
+        visuals.text_cursor.blink = false;
         visuals.indent_has_left_vline = false;
         let widgets = &mut visuals.widgets;
         let states = [

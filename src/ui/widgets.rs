@@ -154,9 +154,14 @@ pub fn dialog(context: &egui::Context, title: &str, width: f32, body: impl FnOnc
     shown.inner || (shown.should_close() && !shown.backdrop_response.clicked())
 }
 
+/// It stands still: on a software adapter, redrawing a spinner would slow the very work that it stands for.
+pub fn busy(ui: &mut Ui, text: &str) {
+    ui.horizontal(|ui| (ui.label(icon(Icon::Hourglass, 14.0, theme::ACCENT)), ui.label(text)));
+}
+
 pub fn progress_bar(ui: &mut Ui, fraction: f32) {
     ui.add(egui::ProgressBar::new(fraction).desired_height(6.0).fill(theme::ACCENT));
-    ui.ctx().request_repaint_after_secs(0.2);
+    ui.ctx().request_repaint_after_secs(0.4);
 }
 
 /// Reduced if it is larger than any adapter's textures may be.
@@ -180,11 +185,8 @@ pub fn texture(context: &egui::Context, picture: &RgbImage) -> egui::TextureHand
 pub fn paint_fitted(ui: &Ui, rect: egui::Rect, texture: &egui::TextureHandle) {
     let size = texture.size_vec2() * (rect.size() / texture.size_vec2()).min_elem();
     ui.painter().rect_filled(rect, 4, Color32::BLACK);
-    paint_texture(ui, egui::Rect::from_center_size(rect.center(), size), texture.id());
-}
-
-pub fn paint_texture(ui: &Ui, rect: egui::Rect, texture: egui::TextureId) {
-    ui.painter().image(texture, rect, egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0)), Color32::WHITE);
+    let whole = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+    ui.painter().image(texture.id(), egui::Rect::from_center_size(rect.center(), size), whole, Color32::WHITE);
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

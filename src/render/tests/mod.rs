@@ -80,7 +80,7 @@ fn every_shader_is_valid() {
         Pass::Compose { blends: false },
         Pass::Paint,
     ];
-    for source in passes.map(Pass::source) {
+    for source in passes.map(Pass::source).into_iter().chain([super::blit::SOURCE]) {
         let module =
             naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default()).validate(&module).unwrap();

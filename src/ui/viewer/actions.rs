@@ -3,7 +3,7 @@
 use super::Viewer;
 use super::filing::Subject;
 use super::tools::Tool;
-use crate::plan::{Bookmark, Layout, Mode, Pane, Scope};
+use crate::plan::{Bookmark, Layout, Mode, Pane, Scope, Slices};
 use crate::ui::Start;
 use crate::ui::widgets::IconButton;
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
@@ -144,7 +144,10 @@ impl Viewer {
             }
             Action::LookBack => self.glide_to(camera.looking_back()),
             Action::Level => self.glide_to(camera.levelled()),
-            Action::Home => self.jump_to(self.pilot.home),
+            Action::Home => {
+                plan.slices.views = Slices::around(self.pilot.home.eye, &self.case.volume).views;
+                self.jump_to(self.pilot.home);
+            }
             Action::Bookmark => {
                 let is_unused = |name: &String| plan.bookmarks.iter().all(|bookmark| bookmark.name != *name);
                 let name = (1..=usize::MAX).map(|number| format!("View {number}")).find(is_unused).unwrap_or_default();

@@ -8,7 +8,9 @@ use crate::render::{Content, MOST_PIXELS, Quality};
 use crate::settings::Settings;
 use crate::ui::task::Task;
 use crate::ui::theme;
-use crate::ui::widgets::{IconButton, dialog, muted, paint_fitted, patient_line, progress_bar, segmented, texture};
+use crate::ui::widgets::{
+    IconButton, busy, dialog, muted, paint_fitted, patient_line, progress_bar, segmented, texture,
+};
 use eframe::egui::{self, Ui};
 use image::RgbImage;
 use lucide_icons::Icon;
@@ -194,16 +196,7 @@ impl CaptureDialog {
         });
         ui.add_space(8.0);
         if self.is_confirmed {
-            ui.horizontal(|ui| {
-                (
-                    ui.spinner(),
-                    ui.label(if self.subject == Subject::Still {
-                        "Finishing the picture…"
-                    } else {
-                        "Rendering the flight…"
-                    }),
-                )
-            });
+            busy(ui, if self.subject == Subject::Still { "Finishing the picture…" } else { "Rendering the flight…" });
             if let Some(filing) = self.filing.as_ref().filter(|_| self.subject == Subject::Flight) {
                 progress_bar(ui, filing.fraction());
             }

@@ -3,9 +3,8 @@
 use super::tools::Tool;
 use super::{Viewer, marks};
 use crate::plan::{Easel, Glide};
-use crate::render::{drawing_marks, notice_marks, orientation_marks};
+use crate::render::{Mark, drawing_marks, notice_marks, orientation_marks};
 use crate::ui::theme;
-use crate::ui::widgets::paint_texture;
 use eframe::egui::{self, PointerButton, Response, Ui};
 use glam::{Vec2, vec3};
 
@@ -35,14 +34,18 @@ impl Viewer {
 
         let wish = (marks::pixels(ui, rect), self.capture.is_none());
         if let Some(texture) = self.picture.update(ui.ctx(), &mut self.stage, plan, wish) {
-            paint_texture(ui, rect, texture);
+            marks::paint_picture(ui, rect, self.blitter.of_texture(texture));
+        }
+        if self.stage.is_cleaning() {
+            overlay.push(Mark::plate(
+                Vec2::splat(10.0),
+                Vec2::ZERO,
+                "Still removing specks…",
+                13.0,
+                theme::WARNING.to_array(),
+            ));
         }
         marks::paint(ui, rect, overlay);
-        if self.stage.is_cleaning() {
-            egui::Spinner::new()
-                .color(theme::WARNING)
-                .paint_at(ui, egui::Rect::from_min_size(rect.min + egui::vec2(10.0, 10.0), egui::Vec2::splat(18.0)));
-        }
     }
 
     fn steer_by_mouse(&mut self, ui: &Ui, response: &Response, size: Vec2) {

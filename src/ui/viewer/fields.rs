@@ -5,7 +5,7 @@ use crate::ui::widgets::muted;
 use eframe::egui::{self, Ui};
 use std::ops::RangeInclusive;
 
-const LABEL_WIDTH: f32 = 84.0;
+const LABEL_WIDTH: f32 = 92.0;
 const VALUE_WIDTH: f32 = 58.0;
 
 /// A label in a column of its own, and what follows it, which is given the label's ID.

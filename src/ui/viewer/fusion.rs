@@ -8,7 +8,7 @@ use crate::render::Fused;
 use crate::service::Summary;
 use crate::ui::task::Task;
 use crate::ui::watcher::Card;
-use crate::ui::widgets::muted;
+use crate::ui::widgets::{busy, muted};
 use crate::volume::Volume;
 use eframe::egui::{self, Ui};
 
@@ -84,7 +84,7 @@ impl Viewer {
             }
         }
         if self.partner.is_being_read() {
-            ui.horizontal(|ui| (ui.spinner(), ui.label(muted("Reading it…"))));
+            busy(ui, "Reading it…");
         }
         if let Some((overlay, partner)) =
             fusion.as_mut().and_then(|fusion| fusion.overlay.as_mut()).zip(self.case.fused.as_ref())

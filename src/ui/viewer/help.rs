@@ -1,6 +1,6 @@
 //! The overlay that lists the keys.
 
-use super::actions::ACTIONS;
+use super::actions::{ACTIONS, Action};
 use crate::ui::theme;
 use crate::ui::widgets::{dialog, muted};
 use eframe::egui::{self, RichText, Ui};
@@ -54,11 +54,10 @@ pub fn show(context: &egui::Context) -> bool {
             list(&mut columns[0], "Flying", FLYING);
             list(&mut columns[1], "In a slice", SLICES);
             list(&mut columns[1], "Gamepad", GAMEPAD);
-            list(
-                &mut columns[2],
-                "Tools and actions",
-                ACTIONS.map(|(_, _, name, shortcut)| (context.format_shortcut(&shortcut), name)),
-            );
+            let keys = ACTIONS.map(|(action, _, name, shortcut)| (action, (context.format_shortcut(&shortcut), name)));
+            let (tools, others): (Vec<_>, Vec<_>) = keys.into_iter().partition(|key| matches!(key.0, Action::Use(_)));
+            list(&mut columns[0], "Tools", tools.into_iter().map(|key| key.1));
+            list(&mut columns[2], "Actions", others.into_iter().map(|key| key.1));
         });
     })
 }

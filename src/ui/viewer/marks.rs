@@ -1,7 +1,8 @@
-//! Draws the renderer's marks on screen, and converts between the window's and a view's coordinates.
+//! Draws the renderer's pictures and marks on screen, and converts between the window's and a view's coordinates.
 
-use crate::render::{Colour, Mark};
+use crate::render::{Blit, Colour, MOST_PIXELS, Mark};
 use eframe::egui::{self, Color32, FontId, Pos2, Rect, Shape, Stroke, Ui};
+use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait};
 use glam::{UVec2, Vec2};
 
 pub fn vector(vector: egui::Vec2) -> Vec2 {
@@ -17,14 +18,21 @@ pub fn within(view: Rect, position: Pos2) -> Vec2 {
 }
 
 pub fn pixels(ui: &Ui, view: Rect) -> UVec2 {
-    (vector(view.size()) * ui.pixels_per_point())
-        .round()
-        .as_uvec2()
-        .clamp(UVec2::ONE, UVec2::splat(u32::from(u16::MAX)))
+    (vector(view.size()) * ui.pixels_per_point()).round().as_uvec2().clamp(UVec2::ONE, UVec2::splat(MOST_PIXELS))
 }
 
 fn colour32([red, green, blue, opacity]: Colour) -> Color32 {
     Color32::from_rgba_unmultiplied(red, green, blue, opacity)
+}
+
+impl CallbackTrait for Blit {
+    fn paint(&self, _: egui::PaintCallbackInfo, pass: &mut wgpu::RenderPass<'static>, _: &CallbackResources) {
+        self.draw(pass);
+    }
+}
+
+pub fn paint_picture(ui: &Ui, view: Rect, picture: Blit) {
+    ui.painter().add(Callback::new_paint_callback(view, picture));
 }
 
 pub fn paint(ui: &Ui, view: Rect, marks: Vec<Mark>) {

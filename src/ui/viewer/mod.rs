@@ -34,10 +34,9 @@ use crate::archive::Series;
 use crate::capture::CaptureSeries;
 use crate::case::Case;
 use crate::plan::{Camera, History, Pane, Plan, Preset};
-use crate::render::Gpu;
+use crate::render::{Blitter, Gpu};
 use crate::settings::Settings;
 use eframe::egui::{self, Ui};
-use eframe::egui_wgpu::RenderState;
 use glam::Vec2;
 
 /// A change is a step to undo once nothing has happened for this long.
@@ -75,6 +74,7 @@ pub struct Viewer {
     pub(super) case: Case,
     stage: stage::Stage,
     picture: picture::Picture,
+    blitter: Blitter,
     slices: slices::SlicePanes,
     pilot: pilot::Pilot,
     tools: tools::Tools,
@@ -98,13 +98,14 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    pub fn new(context: &egui::Context, opened: Opened, screen: &RenderState, toasts: &mut Toasts) -> Self {
+    pub fn new(context: &egui::Context, opened: Opened, blitter: Blitter, toasts: &mut Toasts) -> Self {
         let Opened { case, stage, home, presets, handling } = opened;
         if let Some(problem) = &case.plan_problem {
             toasts.failure(format!("{} It is kept, and the viewer starts afresh.", sentence(&problem.to_string())));
         }
         Self {
-            picture: picture::Picture::new(screen),
+            picture: Default::default(),
+            blitter,
             slices: Default::default(),
             pilot: pilot::Pilot::new(context, home, handling),
             tools: Default::default(),
@@ -144,14 +145,14 @@ impl Viewer {
         if has_keyboard {
             self.follow_shortcuts(context);
         }
-        egui::Panel::top("patient").frame(theme::bar(8, 5)).resizable(false).show(ui, |ui| self.header(ui, &surround));
-        egui::Panel::top("tools").frame(theme::bar(8, 4)).resizable(false).show(ui, |ui| self.toolbar(ui));
+        egui::Panel::top("patient").frame(theme::bare(8, 5)).resizable(false).show(ui, |ui| self.header(ui, &surround));
+        egui::Panel::top("tools").frame(theme::bare(8, 4)).resizable(false).show(ui, |ui| self.toolbar(ui));
         egui::Panel::right("controls")
             .exact_size(292.0)
             .resizable(false)
-            .frame(theme::bar(0, 0))
+            .frame(theme::bare(0, 0))
             .show(ui, |ui| self.panel(ui, surround.watcher));
-        egui::Panel::bottom("timeline").frame(theme::bar(8, 5)).resizable(false).show(ui, |ui| self.timeline(ui));
+        egui::Panel::bottom("timeline").frame(theme::bare(8, 5)).resizable(false).show(ui, |ui| self.timeline(ui));
         self.steer(context, has_keyboard, is_covered);
         for failure in
             [self.follow_fusion(context), self.stage.update(context, &mut self.case.plan)].into_iter().flatten()

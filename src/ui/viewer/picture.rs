@@ -4,7 +4,6 @@ use super::stage::Stage;
 use crate::plan::{Drawings, Plan};
 use crate::render::{Canvas, Quality, Renderer, Shot};
 use eframe::egui;
-use eframe::egui_wgpu::RenderState;
 use glam::UVec2;
 use std::time::Instant;
 
@@ -21,7 +20,6 @@ const SHARP: usize = 1;
 const STILL: usize = 2;
 
 pub struct Picture {
-    screen: RenderState,
     /// Coarse, sharp and still. Each takes over once it has something to show.
     canvases: [Option<Canvas>; 3],
     /// The still that all this leads to, and the stage's revision.
@@ -38,13 +36,11 @@ pub struct Picture {
     /// What a frame in flight has lately taken in all, and apart from its rays.
     flight_seconds: Option<[f32; 2]>,
     painted: Drawings,
-    texture: Option<(wgpu::TextureView, egui::TextureId)>,
 }
 
-impl Picture {
-    pub fn new(screen: &RenderState) -> Self {
+impl Default for Picture {
+    fn default() -> Self {
         Self {
-            screen: screen.clone(),
             canvases: [None, None, None],
             wanted: None,
             changed_at: 0.0,
@@ -55,10 +51,11 @@ impl Picture {
             flown_at: None,
             flight_seconds: None,
             painted: Drawings::default(),
-            texture: None,
         }
     }
+}
 
+impl Picture {
     pub fn is_refined(&self) -> bool {
         self.drawing > STILL
     }
@@ -75,7 +72,7 @@ impl Picture {
         stage: &mut Stage,
         plan: &Plan,
         (size, may_refine): (UVec2, bool),
-    ) -> Option<egui::TextureId> {
+    ) -> Option<&wgpu::TextureView> {
         let (now, surroundings) = (context.input(|input| input.time), stage.surroundings);
         let shot = |size, quality| Shot::new(plan, surroundings, size, quality);
         let wanted = Some((shot(size, Quality::STILL), stage.revision));
@@ -108,7 +105,7 @@ impl Picture {
         if !self.is_refined() && may_refine {
             context.request_repaint_after_secs((self.changed_at + REST_SECONDS - now).max(0.0) as f32);
         }
-        self.texture_id()
+        self.canvases[self.shown].as_ref().map(|canvas| &canvas.picture)
     }
 
     /// Changes in steps, and only for a clear gain, so that the picture does not shimmer.
@@ -152,31 +149,5 @@ impl Picture {
             *rate *= (cast as f32 / began.elapsed().as_secs_f32() / *rate).clamp(0.3, 8.0).powf(0.35);
         }
         began.elapsed().as_secs_f32()
-    }
-
-    fn texture_id(&mut self) -> Option<egui::TextureId> {
-        let view = self.canvases[self.shown].as_ref()?.picture.clone();
-        if self.texture.as_ref().is_none_or(|texture| texture.0 != view) {
-            self.free_texture();
-            let id = self.screen.renderer.write().register_native_texture(
-                &self.screen.device,
-                &view,
-                wgpu::FilterMode::Linear,
-            );
-            self.texture = Some((view, id));
-        }
-        self.texture.as_ref().map(|texture| texture.1)
-    }
-
-    fn free_texture(&mut self) {
-        if let Some((_, id)) = self.texture.take() {
-            self.screen.renderer.write().free_texture(&id);
-        }
-    }
-}
-
-impl Drop for Picture {
-    fn drop(&mut self) {
-        self.free_texture();
     }
 }

@@ -3,9 +3,8 @@
 use super::tools::Tool;
 use super::{Viewer, marks};
 use crate::plan::{Axis, Camera, Easel};
-use crate::render::{Mark, SliceShot, slice_marks};
+use crate::render::{Blit, Mark, SliceShot, slice_marks};
 use crate::ui::theme;
-use crate::ui::widgets::{paint_texture, texture};
 use eframe::egui::{self, PointerButton, Response, Ui};
 use glam::{Vec2, vec2};
 
@@ -15,7 +14,7 @@ const MOST_MOVING_PIXELS: f32 = 40_000.0;
 #[derive(Default)]
 pub struct SlicePanes {
     /// What each pane shows, whether in full, and since when.
-    shown: [Option<(SliceShot, bool, f64, egui::TextureHandle)>; 3],
+    shown: [Option<(SliceShot, bool, f64, Blit)>; 3],
     /// The part of a slice that the wheel has turned.
     unspent_scroll: f32,
 }
@@ -27,7 +26,7 @@ impl Viewer {
         self.place_camera(ui, response, axis, size);
         let view = self.case.plan.slices.views[axis as usize];
         let tool_marks = self.tools.work(ui, response, &Easel::Slice { view, size }, &mut self.case.plan.drawings);
-        paint_texture(ui, rect, self.slice_texture(ui, rect, axis));
+        marks::paint_picture(ui, rect, self.slice_picture(ui, rect, axis));
         let value = response
             .hover_pos()
             .and_then(|pointer| self.case.volume.at(view.point_at(marks::within(rect, pointer), size)));
@@ -48,12 +47,13 @@ impl Viewer {
         );
     }
 
-    fn slice_texture(&mut self, ui: &Ui, rect: egui::Rect, axis: Axis) -> egui::TextureId {
+    fn slice_picture(&mut self, ui: &Ui, rect: egui::Rect, axis: Axis) -> Blit {
         const REST_SECONDS: f64 = 0.1;
         let (pixels, now) = (marks::pixels(ui, rect), ui.input(|input| input.time));
         let (shot, slot) = (SliceShot::new(&self.case.plan, axis, pixels), &mut self.slices.shown[axis as usize]);
-        let draw = |shot: SliceShot| texture(ui.ctx(), &shot.picture(&self.case.volume, self.case.fused.as_ref()));
-        let (_, is_full, _, handle) = slot.insert(match slot.clone() {
+        let draw =
+            |shot: SliceShot| self.blitter.of_picture(&shot.picture(&self.case.volume, self.case.fused.as_ref()));
+        let (_, is_full, _, picture) = slot.insert(match slot.clone() {
             Some((old, false, since, _)) if old == shot && now - since >= REST_SECONDS => {
                 (shot, true, since, draw(shot))
             }
@@ -72,7 +72,7 @@ impl Viewer {
         if !*is_full {
             ui.ctx().request_repaint_after_secs(REST_SECONDS as f32);
         }
-        handle.id()
+        picture.clone()
     }
 
     /// Scrolling, zooming, panning, and window and level.
