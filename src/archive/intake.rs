@@ -2,6 +2,7 @@
 
 use super::seal::{self, Examined, Seal};
 use super::shelf::{self, Slot};
+use super::spool::Spool;
 use super::{Archive, ArchiveError, Outcome, Result, Stored};
 use crate::dicom::{self, Builder, DicomError, limits};
 use dicom_dictionary_std::tags;
@@ -13,9 +14,8 @@ const BYTES_BETWEEN_SPACE_CHECKS: u64 = 4 << 20;
 /// An object being written. Dropping it before [`Incoming::commit`] leaves no trace.
 pub struct Incoming {
     archive: Archive,
-    file: File,
+    spool: Spool,
     slot: Slot,
-    written: u64,
     room_checked_at: u64,
     /// For a bare data set: the length of the header that we gave it, and its running checksum.
     data_set: Option<(u64, blake3::Hasher)>,
@@ -28,15 +28,15 @@ impl Archive {
             return Err(ArchiveError::Full);
         }
         let slot = self.take_slot()?;
-        let file = File::options().read(true).write(true).open(&slot.path)?;
-        Ok(Incoming { archive: self.clone(), file, slot, written: 0, room_checked_at: 0, data_set: None })
+        let spool = Spool::new(File::options().read(true).write(true).open(&slot.path)?);
+        Ok(Incoming { archive: self.clone(), spool, slot, room_checked_at: 0, data_set: None })
     }
 
     /// Begins a data set as it comes over the network.
     pub fn begin_data_set(&self, class_uid: &str, instance_uid: &str, syntax_uid: &str) -> Result<Incoming> {
         let mut incoming = self.begin_file()?;
         incoming.append(&dicom::file_header(class_uid, instance_uid, syntax_uid)?)?;
-        incoming.data_set = Some((incoming.written, blake3::Hasher::new()));
+        incoming.data_set = Some((incoming.spool.length(), blake3::Hasher::new()));
         Ok(incoming)
     }
 
@@ -52,10 +52,10 @@ impl Archive {
 
 impl Incoming {
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.written += bytes.len() as u64;
-        limits::check_object_size(self.written)?;
-        if self.written - self.room_checked_at > BYTES_BETWEEN_SPACE_CHECKS {
-            self.room_checked_at = self.written;
+        let length = self.spool.length() + bytes.len() as u64;
+        limits::check_object_size(length)?;
+        if length - self.room_checked_at > BYTES_BETWEEN_SPACE_CHECKS {
+            self.room_checked_at = length;
             if self.archive.room_bytes()? == 0 {
                 return Err(ArchiveError::Full);
             }
@@ -63,7 +63,7 @@ impl Incoming {
         if let Some((_, hasher)) = &mut self.data_set {
             hasher.update(bytes);
         }
-        Ok(self.file.write_all(bytes)?)
+        Ok(self.spool.append(bytes)?)
     }
 
     /// Returns once the object is catalogued and on the disk. A data set then survives a power cut
@@ -81,7 +81,7 @@ impl Incoming {
         if hashed.is_none() && examined.is_slice_without_pixels {
             return Err(DicomError::Truncated.into());
         }
-        self.file.sync_data()?;
+        self.spool.flush()?.sync_data()?;
         let finished = self.slot.path.with_extension(shelf::FINISHED);
         fs::rename(&self.slot.path, &finished)?;
         let stored = self.archive.catalogue(&self.slot.name, &examined);
@@ -92,11 +92,12 @@ impl Incoming {
     }
 
     fn seal_and_examine(&mut self, hashed: Option<(u64, blake3::Hash)>) -> Result<Examined> {
+        let file = self.spool.flush()?;
         if let Some((_, checksum)) = hashed {
-            self.file.rewind()?;
-            self.file.write_all(&seal::seal_for(&checksum))?;
+            file.rewind()?;
+            file.write_all(&seal::seal_for(&checksum))?;
         }
-        Examined::read(&mut self.file, hashed)
+        Examined::read(file, hashed)
     }
 }
 

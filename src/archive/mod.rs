@@ -17,6 +17,7 @@ mod recovery;
 mod refusals;
 mod seal;
 mod shelf;
+mod spool;
 mod verify;
 
 pub use catalogue::{Outcome, Stored};
