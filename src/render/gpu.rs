@@ -52,7 +52,9 @@ impl Gpu {
     }
 
     pub fn check(&self) -> Result<(), RenderError> {
-        self.fault.get().map_or(Ok(()), |fault| Err(RenderError::Device(fault.trim().into())))
+        self.fault
+            .get()
+            .map_or(Ok(()), |fault| Err(RenderError::Device(fault.split_whitespace().collect::<Vec<_>>().join(" "))))
     }
 
     /// Waits until the device has finished.
@@ -109,7 +111,7 @@ impl Gpu {
             wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
             texture.size(),
         );
-        self.queue.submit([encoder.finish()]);
+        self.submit(Some(encoder));
         // Another thread's poll may be the one that completes the mapping.
         let (sender, mapped) = std::sync::mpsc::channel();
         buffer.map_async(wgpu::MapMode::Read, .., move |outcome| sender.send(outcome).unwrap_or(()));

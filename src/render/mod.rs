@@ -18,6 +18,7 @@ mod scan_textures;
 mod sheet;
 mod slice;
 mod strokes;
+mod turns;
 mod uniforms;
 
 pub use annotations::{drawing_marks, notice_marks};
@@ -30,6 +31,7 @@ pub use renderer::Renderer;
 pub use scan_textures::Fused;
 pub use sheet::{Content, with_caption};
 pub use slice::{SliceShot, slice_marks};
+pub use turns::as_window;
 
 use crate::plan::{Appearance, Clipping, Lens, Medium, Mode, Normals, Overlay, Plan};
 use crate::plan::{Sampling, Surroundings, Tissue};

@@ -113,7 +113,7 @@ impl Renderer {
             canvas.finished_samples += 1;
             self.paint(&mut encoder, canvas, drawings, &of_pixels);
         }
-        self.gpu.queue.submit([encoder.finish()]);
+        self.gpu.submit(Some(encoder));
         rows.len() as u32 * size.x
     }
 
@@ -121,7 +121,7 @@ impl Renderer {
     pub fn repaint(&self, canvas: &Canvas, drawings: &Drawings) {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
         self.paint(&mut encoder, canvas, drawings, &self.uniforms(&canvas.shot, canvas.shot.quality.samples));
-        self.gpu.queue.submit([encoder.finish()]);
+        self.gpu.submit(Some(encoder));
     }
 
     fn uniforms(&self, shot: &Shot, sample: u32) -> wgpu::Buffer {

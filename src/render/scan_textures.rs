@@ -117,7 +117,7 @@ fn upload_in_pieces(
                 extent,
             );
         });
-        gpu.queue.submit([]);
+        gpu.submit(None);
         gpu.wait()?;
     }
     Ok(texture.create_view(&Default::default()))

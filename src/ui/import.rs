@@ -2,7 +2,7 @@
 
 use super::task::{Task, sentence};
 use super::theme;
-use super::widgets::{IconButton, dialog, muted, progress_bar};
+use super::widgets::{IconButton, dialog, list_area, muted, progress_bar};
 use crate::archive::{Archive, ImportProgress, ImportReport};
 use crate::dicom::printable;
 use eframe::egui::{self, RichText, Ui};
@@ -126,7 +126,7 @@ fn show_report(ui: &mut Ui, report: &ImportReport) {
         ui.colored_label(theme::WARNING, sentence(&format!("the import stopped: {reason}")));
     }
     ui.spacing_mut().item_spacing.y = 0.0;
-    egui::ScrollArea::vertical().max_height(320.0).show_rows(ui, 42.0, report.skipped.len(), |ui, rows| {
+    list_area().show_rows(ui, 42.0, report.skipped.len(), |ui, rows| {
         for file in &report.skipped[rows] {
             ui.add_space(8.0);
             ui.add(egui::Label::new(muted(printable(&file.path))).truncate());

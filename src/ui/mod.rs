@@ -2,6 +2,7 @@
 
 mod app;
 mod browser;
+mod events;
 mod gallery;
 mod import;
 mod opening;
@@ -16,14 +17,16 @@ mod widgets;
 use crate::archive::{Archive, Series};
 use crate::render::Gpu;
 use crate::settings::Settings;
-use anyhow::anyhow;
+use anyhow::{Context, anyhow};
 use app::App;
 use eframe::{egui, egui_wgpu};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use winit::event_loop::EventLoop;
+use winit::platform::run_on_demand::EventLoopExtRunOnDemand;
 
 /// A window that fails sooner than this after being reopened will not get better.
 const SHORTEST_RECOVERY: Duration = Duration::from_secs(20);
@@ -55,13 +58,27 @@ impl Session {
 
 pub fn run(archive: &Archive, settings: Settings, start: Start) -> anyhow::Result<()> {
     let (session, mut reopened) = (Session::new(archive, settings, start), None::<Instant>);
+    let mut event_loop = EventLoop::with_user_event().build().context("cannot reach the display")?;
     loop {
-        let create = |context: &eframe::CreationContext<'_>| Ok(Box::new(App::new(context, session.clone())?) as _);
+        let has_opened = Cell::new(false);
+        let create = |context: &eframe::CreationContext<'_>| {
+            let app = App::new(context, session.clone())?;
+            has_opened.set(true);
+            Ok(Box::new(app) as _)
+        };
         // The toolkit panics on some lost devices. Unwinding drops the viewer, which saves its plan.
-        let outcome = catch_unwind(AssertUnwindSafe(|| eframe::run_native("Ostium", options(), Box::new(create))));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let mut events = events::Events(eframe::create_native("Ostium", options(), Box::new(create), &event_loop));
+            event_loop.run_app_on_demand(&mut events)
+        }));
         let fault = match (outcome, session.graphics_fault.borrow().clone()) {
             (_, Some(fault)) => fault,
-            (Ok(Ok(())), None) => return Ok(()),
+            (Ok(Ok(())), None) if has_opened.get() => return Ok(()),
+            (Ok(Ok(())), None) => {
+                // The toolkit keeps its error to itself.
+                let gpu = Gpu::headless().context("cannot open the window")?;
+                return Err(anyhow!("cannot open the window: {} cannot draw on this display", gpu.adapter.name));
+            }
             (Ok(Err(error)), None) => return Err(anyhow!("cannot open the window: {error}")),
             (Err(_), None) => "the window failed".into(),
         };

@@ -4,7 +4,7 @@ use super::task::sentence;
 use super::theme;
 use super::toasts::delivery_colour;
 use super::watcher::{Snapshot, Watcher};
-use super::widgets::{IconButton, badge, counted, dialog, icon, muted};
+use super::widgets::{IconButton, badge, counted, dialog, icon, list_area, muted};
 use crate::archive::DeliveryState;
 use crate::dicom::{display_name, printable};
 use eframe::egui::{self, Color32, RichText, Ui};
@@ -89,7 +89,7 @@ impl StatusBar {
 }
 
 fn list<T>(ui: &mut Ui, entries: &[T], if_empty: &str, entry: impl Fn(&mut Ui, &T)) {
-    egui::ScrollArea::vertical().max_height(380.0).show(ui, |ui| {
+    list_area().show(ui, |ui| {
         for each in entries {
             entry(ui, each);
             ui.separator();

@@ -154,6 +154,12 @@ pub fn dialog(context: &egui::Context, title: &str, width: f32, body: impl FnOnc
     shown.inner || (shown.should_close() && !shown.backdrop_response.clicked())
 }
 
+/// For a list in a dialog, which would otherwise keep the height that the dialog had before.
+pub fn list_area() -> egui::ScrollArea {
+    const HEIGHT: f32 = 340.0;
+    egui::ScrollArea::vertical().max_height(HEIGHT).min_scrolled_height(HEIGHT).auto_shrink([false, true])
+}
+
 /// It stands still: on a software adapter, redrawing a spinner would slow the very work that it stands for.
 pub fn busy(ui: &mut Ui, text: &str) {
     ui.horizontal(|ui| (ui.label(icon(Icon::Hourglass, 14.0, theme::ACCENT)), ui.label(text)));

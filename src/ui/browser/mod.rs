@@ -87,7 +87,7 @@ impl Browser {
 
     fn header(&mut self, ui: &mut Ui) -> Option<Request> {
         let is_free = ui.ctx().memory(|memory| memory.top_modal_layer().is_none());
-        let shortcut = |ui: &Ui, key| is_free && ui.input(|input| input.modifiers.command && input.key_pressed(key));
+        let shortcut = |ui: &Ui, key| is_free && ui.input_mut(|input| input.consume_key(egui::Modifiers::COMMAND, key));
         let row = |ui: &mut Ui| {
             ui.set_height(30.0);
             ui.label(icon(Icon::Aperture, 22.0, theme::ACCENT));

@@ -5,7 +5,7 @@ use super::{Viewer, marks};
 use crate::plan::{Easel, Glide};
 use crate::render::{Mark, drawing_marks, notice_marks, orientation_marks};
 use crate::ui::theme;
-use eframe::egui::{self, PointerButton, Response, Ui};
+use eframe::egui::{PointerButton, Response, Ui};
 use glam::{Vec2, vec3};
 
 const RADIANS_PER_POINT: f32 = 0.0035;

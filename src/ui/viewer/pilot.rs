@@ -53,7 +53,13 @@ pub struct Controls {
 impl Controls {
     fn of_keyboard(input: &egui::InputState) -> Self {
         // A tap can begin and end within one frame.
-        let held = |key| f32::from(!input.modifiers.command && (input.key_down(key) || input.key_pressed(key)));
+        let is_tap = |event: &egui::Event, wanted| matches!(event, egui::Event::Key { key, pressed: true, modifiers, .. } if *key == wanted && !modifiers.command);
+        let held = |key| {
+            f32::from(
+                (input.key_down(key) && !input.modifiers.command)
+                    || input.events.iter().any(|event| is_tap(event, key)),
+            )
+        };
         let axis = |less, more| held(more) - held(less);
         Self {
             push: vec3(axis(Key::A, Key::D), axis(Key::Q, Key::E), axis(Key::S, Key::W))
