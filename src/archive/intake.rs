@@ -1,9 +1,9 @@
 //! The one way into the archive, for the network, imports and our own captures.
 
 use super::seal::{self, Examined, Seal};
-use super::shelf::{self, Slot};
+use super::shelf::Slot;
 use super::spool::Spool;
-use super::{Archive, ArchiveError, Outcome, Result, Stored};
+use super::{Archive, ArchiveError, Result, Stored};
 use crate::dicom::{self, Builder, DicomError, limits};
 use dicom_dictionary_std::tags;
 use std::fs::{self, File};
@@ -69,6 +69,17 @@ impl Incoming {
     /// Returns once the object is catalogued and on the disk. A data set then survives a power cut
     /// by its seal; a file does when its shelf is closed.
     pub fn commit(mut self) -> Result<Stored> {
+        let examined = self.finish_file()?;
+        self.archive.enter_or_discard(&self.slot, &examined)
+    }
+
+    /// For a data set. Once `acknowledge` has been called, the object is kept even if this fails.
+    pub fn commit_acknowledging(mut self, acknowledge: impl FnOnce()) -> Result<Stored> {
+        let examined = self.finish_file()?;
+        self.archive.enter_acknowledged(self.slot.clone(), examined, acknowledge)
+    }
+
+    fn finish_file(&mut self) -> Result<Examined> {
         let hashed = self.data_set.as_ref().map(|(offset, hasher)| (*offset, hasher.finalize()));
         let mut examined = self.seal_and_examine(hashed)?;
         if examined.seal == Seal::Broken {
@@ -82,13 +93,8 @@ impl Incoming {
             return Err(DicomError::Truncated.into());
         }
         self.spool.flush()?.sync_data()?;
-        let finished = self.slot.path.with_extension(shelf::FINISHED);
-        fs::rename(&self.slot.path, &finished)?;
-        let stored = self.archive.catalogue(&self.slot.name, &examined);
-        if stored.as_ref().map_or(true, |stored| stored.outcome == Outcome::AlreadyStored) {
-            fs::remove_file(&finished).ok();
-        }
-        stored
+        fs::rename(&self.slot.path, self.slot.finished_path())?;
+        Ok(examined)
     }
 
     fn seal_and_examine(&mut self, hashed: Option<(u64, blake3::Hash)>) -> Result<Examined> {

@@ -2,6 +2,7 @@
 //!
 //! Every call blocks. Several processes may use one data folder at the same time.
 
+mod backlog;
 mod catalogue;
 mod database;
 mod disk;
@@ -43,6 +44,7 @@ pub struct Archive {
     database: Arc<Database>,
     /// Where this process puts new objects.
     shelf: Arc<Mutex<Option<shelf::OpenShelf>>>,
+    backlog: Arc<backlog::Backlog>,
     reserve_bytes: Option<u64>,
 }
 
@@ -56,10 +58,12 @@ impl Archive {
             folder: folder.into(),
             database: Arc::new(Database::open(&folder.join(database::FILE_NAME))?),
             shelf: Arc::default(),
+            backlog: Arc::default(),
             reserve_bytes,
         };
         archive.recover()?;
         drop(opening);
+        archive.wait_for_other_backlogs();
         Ok(archive)
     }
 

@@ -31,11 +31,18 @@ pub struct OpenShelf {
 }
 
 /// An empty file whose name is already durable.
+#[derive(Clone)]
 pub struct Slot {
     pub path: PathBuf,
     /// The path that it will have in the catalogue.
     pub name: String,
     _shelf: Arc<Shelf>,
+}
+
+impl Slot {
+    pub fn finished_path(&self) -> PathBuf {
+        self.path.with_extension(FINISHED)
+    }
 }
 
 impl Archive {

@@ -14,7 +14,15 @@ fn pixels_of(object: &Builder) -> Pixels<Cursor<Vec<u8>>> {
 }
 
 fn grey(rows: usize, columns: usize, bits: usize) -> Format {
-    Format { rows, columns, samples: 1, bits_allocated: bits, bits_stored: bits, high_bit: bits - 1, ..Format::default() }
+    Format {
+        rows,
+        columns,
+        samples: 1,
+        bits_allocated: bits,
+        bits_stored: bits,
+        high_bit: bits - 1,
+        ..Format::default()
+    }
 }
 
 #[test]
@@ -88,12 +96,21 @@ fn colour_pictures_come_out_as_rgb() {
 #[test]
 fn a_colour_jpeg_that_names_no_colour_space_is_what_its_object_says() {
     let mut jpeg = Vec::new();
-    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 100).encode(&[200; 192], 8, 8, image::ExtendedColorType::Rgb8).unwrap();
+    image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 100)
+        .encode(&[200; 192], 8, 8, image::ExtendedColorType::Rgb8)
+        .unwrap();
     let first_pixel = |jpeg: &[u8], is_rgb| {
         let format = Format { samples: 3, is_rgb, ..grey(8, 8, 8) };
         codec::decode(&Syntax::new(uids::JPEG_BASELINE8_BIT), jpeg, &format).unwrap()[..3].to_vec()
     };
-    let without_jfif = [&jpeg[..2], &jpeg[20..]].concat();
+    // Components numbered from 1 would name YCbCr too.
+    let mut without_jfif = [&jpeg[..2], &jpeg[20..]].concat();
+    let find = |marker| without_jfif.windows(2).position(|pair| pair == [0xFF, marker]).unwrap();
+    let (frame, scan) = (find(0xC0), find(0xDA));
+    for component in 0..3 {
+        without_jfif[frame + 10 + 3 * component] -= 1;
+        without_jfif[scan + 5 + 2 * component] -= 1;
+    }
     assert_eq!([first_pixel(&jpeg, true), first_pixel(&without_jfif, false)], [[200; 3]; 2]);
     assert_eq!(first_pixel(&without_jfif, true), [200, 128, 128]);
 }

@@ -98,7 +98,7 @@ impl Provider for Store {
         Ok(())
     }
 
-    fn finish(&self, object: Vec<u8>) -> Result<(), Answer> {
+    fn finish(&self, object: Vec<u8>, _: impl FnOnce()) -> Result<(), Answer> {
         self.0.lock().iter_mut().for_each(|stored| stored.push(object.clone()));
         Ok(())
     }

@@ -41,8 +41,8 @@ pub trait Provider: Send + Sync + 'static {
     fn refused(&self, caller: &Caller, reason: &str);
     fn begin(&self, request: &StoreRequest<'_>) -> Result<Self::Object, Answer>;
     fn append(&self, object: &mut Self::Object, bytes: &[u8]) -> Result<(), Answer>;
-    /// Success goes to the sender when this returns `Ok`.
-    fn finish(&self, object: Self::Object) -> Result<(), Answer>;
+    /// Success goes to the sender when `acknowledge` is called, or else when this returns `Ok`.
+    fn finish(&self, object: Self::Object, acknowledge: impl FnOnce()) -> Result<(), Answer>;
 }
 
 pub fn serve(
@@ -127,7 +127,7 @@ impl<P: Provider> Association<'_, P> {
         let syntax_uid = self.syntaxes.get(&context).cloned();
         let syntax_uid = syntax_uid.ok_or_else(|| NetError::protocol("it used a context that was not accepted"))?;
         let answer = match command.field {
-            command::C_STORE if command.has_data_set => self.store(command, context, &syntax_uid)?,
+            command::C_STORE if command.has_data_set => return self.store(command, context, &syntax_uid),
             command::C_CANCEL => return Ok(()),
             field => {
                 if command.has_data_set {
@@ -144,7 +144,7 @@ impl<P: Provider> Association<'_, P> {
     }
 
     /// After a failure the rest of the object is still read, so that the sender hears the reason.
-    fn store(&mut self, command: &Command, context: u8, syntax_uid: &str) -> Result<Answer, NetError> {
+    fn store(&mut self, command: &Command, context: u8, syntax_uid: &str) -> Result<(), NetError> {
         let provider = self.provider;
         let request = StoreRequest { class_uid: &command.class_uid, instance_uid: &command.instance_uid, syntax_uid };
         let mut object = provider.begin(&request);
@@ -153,8 +153,13 @@ impl<P: Provider> Association<'_, P> {
                 object = Err(answer);
             }
         })?;
-        let outcome = object.and_then(|object| provider.finish(object));
-        Ok(outcome.inspect_err(|answer| provider.refused(&self.caller, &answer.comment)).err().unwrap_or_default())
+        let (mut respond, mut sent) = (|answer| command.response(answer).send(&mut self.wire, context), None);
+        let outcome = object.and_then(|object| provider.finish(object, || sent = Some(respond(Answer::default()))));
+        sent.unwrap_or_else(|| {
+            respond(
+                outcome.inspect_err(|answer| provider.refused(&self.caller, &answer.comment)).err().unwrap_or_default(),
+            )
+        })
     }
 
     fn pour_data_set(&mut self, context: u8, mut into: impl FnMut(&[u8])) -> Result<(), NetError> {

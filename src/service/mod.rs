@@ -95,7 +95,7 @@ impl Service {
             repeat("send", move || sender.send_due())?,
             repeat("tidy", move || {
                 archive.close_shelf_after(Duration::from_secs(2));
-                Ok(false)
+                archive.catch_up().map(|()| false)
             })?,
         ];
         Ok(())

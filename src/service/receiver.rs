@@ -81,8 +81,8 @@ impl Provider for Receiver {
         object.append(bytes).map_err(answer)
     }
 
-    fn finish(&self, object: Incoming) -> Result<(), Answer> {
-        let stored = object.commit().map_err(answer)?;
+    fn finish(&self, object: Incoming, acknowledge: impl FnOnce()) -> Result<(), Answer> {
+        let stored = object.commit_acknowledging(acknowledge).map_err(answer)?;
         if stored.outcome == Outcome::Conflicting {
             tracing::warn!("entry {} received a different object under a known UID; both are kept", stored.series);
         }
@@ -149,8 +149,8 @@ mod tests {
             self.0.append(object, bytes)
         }
 
-        fn finish(&self, object: Incoming) -> Result<(), Answer> {
-            self.0.finish(object)
+        fn finish(&self, object: Incoming, acknowledge: impl FnOnce()) -> Result<(), Answer> {
+            self.0.finish(object, acknowledge)
         }
     }
 

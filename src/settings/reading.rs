@@ -55,7 +55,8 @@ fn locate(text: &str, offset: usize, message: &str) -> String {
 /// from a document brings typographic quotes and spaces.
 fn decode(bytes: &[u8]) -> String {
     // Line by line, since a file edited in two programs can be in both encodings.
-    let line = |line: &[u8]| if str::from_utf8(line).is_ok() { UTF_8 } else { WINDOWS_1252 }.decode(line).0.into_owned();
+    let line =
+        |line: &[u8]| if str::from_utf8(line).is_ok() { UTF_8 } else { WINDOWS_1252 }.decode(line).0.into_owned();
     let text = match bytes {
         [0xFF, 0xFE, ..] | [1..=255, 0, ..] => UTF_16LE.decode(bytes).0.into_owned(),
         [0xFE, 0xFF, ..] | [0, 1..=255, ..] => UTF_16BE.decode(bytes).0.into_owned(),

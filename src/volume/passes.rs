@@ -158,7 +158,8 @@ fn by_lattice(mut slices: Vec<Slice>) -> Vec<Vec<Slice>> {
 }
 
 fn by_gap(slices: Vec<Slice>) -> Vec<Vec<Slice>> {
-    let widest = WIDEST_GAP_MM.max(WIDEST_GAP_STEPS * step_quartiles(&positions(&slices), 1).map_or(0.0, |steps| steps[1]));
+    let widest =
+        WIDEST_GAP_MM.max(WIDEST_GAP_STEPS * step_quartiles(&positions(&slices), 1).map_or(0.0, |steps| steps[1]));
     slices.chunk_by(|a, b| b.position_mm - a.position_mm <= widest).map(<[Slice]>::to_vec).collect()
 }
 

@@ -1,6 +1,7 @@
 //! What was acknowledged survives kills, power cuts and a full disk.
 
 use crate::support::*;
+use rustix::process::{Signal, kill_process};
 use std::fs;
 use std::process::Stdio;
 use std::sync::mpsc;
@@ -106,15 +107,34 @@ fn when_writes_fail_objects_are_refused_until_there_is_room_again() {
     let allow =
         |bytes: &str| tool("prlimit", &[&format!("--pid={}", server.process.0.id()), &format!("--fsize={bytes}:")]);
     let (mut scanner, objects) = (server.associate(), Scan::default().slices());
-    // Too little for an object, and then enough for it but not for the catalogue's log.
-    for (number, bytes) in [(0, "2000"), (2, "2000"), (4, "20000")] {
-        allow(bytes);
+    for number in [0, 2] {
+        allow("2000");
         assert_eq!(scanner.store(&objects[number]).unwrap().0, OUT_OF_RESOURCES);
         assert_eq!((ostium.instances(), ostium.stored_files().len()), (number, number));
         allow("unlimited");
         objects[number..][..2].iter().for_each(|object| assert_eq!(scanner.store(object).unwrap().0, 0));
+        assert_eq!(ostium.instances(), number + 2);
     }
-    ostium.assert_keeps(&objects[..6]);
+    ostium.assert_keeps(&objects[..4]);
+}
+
+#[test]
+fn when_the_catalogue_fails_what_was_acknowledged_is_kept_and_the_rest_is_refused() {
+    for signal in [None, Some(Signal::TERM), Some(Signal::KILL)] {
+        let (ostium, objects) = (Ostium::new(), Scan::default().slices());
+        let mut server = ostium.serve();
+        ostium.sql("CREATE TRIGGER fault BEFORE INSERT ON instances BEGIN SELECT raise(ABORT, 'fault'); END");
+        let mut scanner = server.associate();
+        assert_eq!([0, 1].map(|number| scanner.store(&objects[number]).unwrap().0), [0, OUT_OF_RESOURCES]);
+        scanner.release();
+        if let Some(signal) = signal {
+            kill_process(server.process.pid(), signal).unwrap();
+            server.process.0.wait().unwrap();
+        }
+        ostium.sql("DROP TRIGGER fault");
+        wait_for("the object", || (ostium.instances() == 1).then_some(()));
+        ostium.assert_keeps(&objects[..1]);
+    }
 }
 
 #[test]
@@ -123,7 +143,7 @@ fn a_signal_stops_the_service_cleanly() {
     let mut server = ostium.serve();
     server.send(&[slice(0)]);
     let _idle = server.associate();
-    rustix::process::kill_process(server.process.pid(), rustix::process::Signal::TERM).unwrap();
+    kill_process(server.process.pid(), Signal::TERM).unwrap();
     assert!(wait_for("it to stop", || server.process.0.try_wait().unwrap()).success());
     ostium.assert_keeps(&[slice(0)]);
 }

@@ -33,7 +33,8 @@ pub fn decode(syntax: &Syntax, encoded: &[u8], format: &Format) -> Result<Vec<u3
     );
     let photometric = if format.samples == 1 { "MONOCHROME2" } else { "RGB" };
     object.put(DataElement::new(tags::PHOTOMETRIC_INTERPRETATION, VR::CS, photometric));
-    let encoded = if syntax.codec == Codec::Jpeg && format.is_rgb { jpeg::marked_as_rgb(encoded) } else { encoded.to_vec() };
+    let encoded =
+        if syntax.codec == Codec::Jpeg && format.is_rgb { jpeg::marked_as_rgb(encoded) } else { encoded.to_vec() };
     let fragments = PixelFragmentSequence::new(Vec::new(), vec![encoded]);
     object.put(DataElement::new(tags::PIXEL_DATA, VR::OB, fragments));
     let meta = FileMetaTableBuilder::new()
