@@ -1,7 +1,7 @@
 //! Opens a series as volumes, through the cache. The service, the window and the command line all do it here.
 
 use crate::archive::{self, Archive, ArchiveError, Instance, Series};
-use crate::volume::{Cache, Progress, SourceFile, Survey, Volume, VolumeError, Warning};
+use crate::volume::{Cache, Progress, SourceFile, Survey, Values, Volume, VolumeError, Warning};
 use rayon::prelude::*;
 
 #[derive(Debug, thiserror::Error)]
@@ -57,22 +57,23 @@ impl Scan {
         }
         // Pixels that have changed on the disk would decode without complaint.
         let damaged: Vec<bool> = self.instances.par_iter().map(|instance| instance.check().is_err()).collect();
-        let volume = Volume::assemble(&self.files, &damaged, stack, progress)?;
+        let values = Values::assemble(&self.files, &damaged, stack, progress)?;
         if damaged.contains(&true) {
-            return Ok(volume);
+            return Ok(values.into_volume(progress)?);
         }
-        let saved = lock.and_then(|_lock| {
+        let built = lock.and_then(|_lock| {
             cache.remove_stale();
             // Scans come first: a cache leaves as much room as it takes.
-            match self.archive.room_bytes().is_ok_and(|room| room > 2 * Cache::bytes_for(&volume)) {
-                true => cache.save(index, &volume),
+            match self.archive.room_bytes().is_ok_and(|room| room > 2 * Cache::bytes_for(&values)) {
+                true => cache.build(index, &values, progress),
                 false => Err(std::io::ErrorKind::StorageFull.into()),
             }
         });
-        if let Err(error) = saved {
+        built.or_else(|error| {
+            let volume = values.into_volume(progress)?;
             tracing::warn!("entry {} is not cached: {error}", self.series.id);
-        }
-        Ok(cached().unwrap_or(volume))
+            Ok(volume)
+        })
     }
 
     fn why_no_volume(&self) -> String {

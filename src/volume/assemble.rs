@@ -1,15 +1,13 @@
-//! Decodes a stack's frames into voxels, and derives everything else from them.
+//! Decodes a stack's frames into voxels.
 
 use super::placement::{self, Placement, Resampling};
 use super::survey::{Slice, SourceFile, Stack};
-use super::{
-    AIR_HU, Description, Importance, Levels, Progress, Relaxed, Volume, VolumeError, Warning, gradient, store,
-};
+use super::{AIR_HU, Description, Levels, Progress, Relaxed, Values, VolumeError, Warning, store};
 use crate::dicom::{DicomError, Pixels};
 use glam::Vec2;
 use rayon::prelude::*;
 
-impl Volume {
+impl Values {
     /// `damaged` marks the files that are not to be believed.
     pub fn assemble(
         files: &[SourceFile],
@@ -61,13 +59,7 @@ impl Volume {
         warnings.extend((!is_ct).then(|| Warning::NotCt { modality: stack.modality.clone() }));
         let levels = Levels::estimate(&voxels, grid.size, is_ct);
         let description = Description { grid, value_per_voxel_unit: unit, is_ct, slice_blur_mm, levels, warnings };
-        Self::derive(description, voxels, progress)
-    }
-
-    pub(super) fn derive(description: Description, voxels: Vec<i16>, progress: &Progress) -> Result<Self, VolumeError> {
-        let gradient = gradient::sobel(&voxels, &description.grid, progress)?;
-        let importance = Importance::build(&voxels, &gradient, description.grid.size);
-        Ok(Self { description, voxels: voxels.into(), gradient: gradient.into(), importance })
+        Ok(Self { description, voxels })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Volumes that come from no files: one from a formula, and a coarser copy of another.
 
-use super::{Description, Grid, Levels, Progress, Volume, VolumeError, store};
+use super::{Description, Grid, Levels, Progress, Values, Volume, VolumeError, store};
 use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ impl Volume {
             levels: Levels::estimate(&voxels, grid.size, true),
             warnings: Vec::new(),
         };
-        Self::derive(description, voxels, &Progress::default())
+        Values { description, voxels }.into_volume(&Progress::default())
     }
 
     /// With the mean of each pair of voxels along an axis, placed midway between the two.
@@ -34,7 +34,8 @@ impl Volume {
         let grid = Grid::new(size, self.grid().patient_from_voxel.as_daffine3() * old_from_new, None);
         let blurs = self.description.slice_blur_mm.chunks_exact(if axis == 2 { 2 } else { 1 });
         let slice_blur_mm = blurs.map(|blurs| blurs.iter().copied().fold(grid.spacing_mm().z, f32::max)).collect();
-        Self::derive(Description { grid, slice_blur_mm, ..self.description.clone() }, voxels, &Progress::default())
+        let description = Description { grid, slice_blur_mm, ..self.description.clone() };
+        Values { description, voxels }.into_volume(&Progress::default())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The gradient volume: a 3 × 3 × 3 Sobel filter, turned into patient space and packed into 32 bits.
 
-use super::{Grid, Progress, VolumeError, store};
+use super::{Grid, Progress, VolumeError};
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -37,13 +37,19 @@ pub fn unpack(packed: u32) -> Vec3 {
     root * root.length() * STEEPEST
 }
 
-pub fn sobel(voxels: &[i16], grid: &Grid, progress: &Progress) -> Result<Vec<u32>, VolumeError> {
+/// Fills `gradient` with the slices from `first_slice` on.
+pub fn sobel(
+    voxels: &[i16],
+    grid: &Grid,
+    first_slice: usize,
+    gradient: &mut [u32],
+    progress: &Progress,
+) -> Result<(), VolumeError> {
     let [width, height, depth] = grid.size;
     // A gradient transforms by the inverse transpose, which also undoes a gantry tilt.
     let to_patient = grid.voxel_from_patient.matrix3.transpose() / SOBEL_GAIN;
     let [from_x, from_y, from_z] = to_patient.to_cols_array_2d().map(Vec3::from_array);
-    let mut gradient = store::zeroed::<u32>(voxels.len())?;
-    gradient.par_chunks_mut(width * height).enumerate().try_for_each(|(z, plane)| {
+    gradient.par_chunks_mut(width * height).zip(first_slice..depth).try_for_each(|(plane, z)| {
         // Each holds a row filtered along y and z, with its end values repeated.
         let [mut smooth, mut along_y, mut along_z] = [(); 3].map(|()| vec![0.0_f32; width + 2]);
         for (y, packed) in plane.chunks_mut(width).enumerate() {
@@ -69,6 +75,5 @@ pub fn sobel(voxels: &[i16], grid: &Grid, progress: &Progress) -> Result<Vec<u32
             }
         }
         progress.step()
-    })?;
-    Ok(gradient)
+    })
 }

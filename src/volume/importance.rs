@@ -39,49 +39,22 @@ impl Importance {
         voxels.map(|count| count.div_ceil(BLOCK))
     }
 
-    pub(super) fn build(voxels: &[i16], gradient: &[u32], size: [usize; 3]) -> Self {
-        Self::build_with(voxels, gradient, size, BLOCK)
+    pub(super) fn of_blocks(size: [usize; 3], mut blocks: Vec<Block>) -> Self {
+        let distances = distances_to_steep(size, &blocks, HOMOGENEOUS_SLOPE);
+        blocks.iter_mut().zip(distances).for_each(|(block, distance)| block.distance_to_detail = distance);
+        Self { size, blocks: blocks.into() }
     }
 
     /// With blocks of any side. Only those of [`BLOCK`] are cached.
     pub fn of(volume: &Volume, side: usize) -> Self {
+        let size = volume.grid().size;
         match side {
             BLOCK => volume.importance.clone(),
-            _ => Self::build_with(&volume.voxels, &volume.gradient, volume.grid().size, side),
+            _ => Self::of_blocks(
+                size.map(|count| count.div_ceil(side)),
+                blocks(&volume.voxels, size, 0, &volume.gradient, side),
+            ),
         }
-    }
-
-    fn build_with(voxels: &[i16], gradient: &[u32], [width, height, depth]: [usize; 3], side: usize) -> Self {
-        let size = [width, height, depth].map(|count| count.div_ceil(side));
-        let own = |block: usize, count: usize| side * block..count.min(side * (block + 1));
-        let read = |block: usize, count: usize| (side * block).saturating_sub(1)..count.min(side * (block + 1) + 2);
-        let rows = |ys: Range<usize>, zs: Range<usize>| {
-            zs.flat_map(move |z| ys.clone().map(move |y| (z * height + y) * width))
-        };
-        let mut blocks = vec![Block::zeroed(); size.iter().product()];
-        blocks.par_chunks_mut(size[0]).enumerate().for_each(|(index, line)| {
-            let (y, z) = (index % size[1], index / size[1]);
-            let (mut lowest, mut highest, mut strongest) =
-                (vec![i16::MAX; width], vec![i16::MIN; width], vec![0; width]);
-            for start in rows(read(y, height), read(z, depth)) {
-                for ((low, high), &value) in lowest.iter_mut().zip(&mut highest).zip(&voxels[start..start + width]) {
-                    (*low, *high) = (value.min(*low), value.max(*high));
-                }
-            }
-            for start in rows(own(y, height), own(z, depth)) {
-                for (most, &packed) in strongest.iter_mut().zip(&gradient[start..start + width]) {
-                    *most = gradient::packed_strength(packed).max(*most);
-                }
-            }
-            for (x, block) in line.iter_mut().enumerate() {
-                block.lowest = lowest[read(x, width)].iter().copied().fold(i16::MAX, i16::min);
-                block.highest = highest[read(x, width)].iter().copied().fold(i16::MIN, i16::max);
-                block.steepness = steepness_of(strongest[own(x, width)].iter().copied().fold(0, i32::max));
-            }
-        });
-        let distances = distances_to_steep(size, &blocks, HOMOGENEOUS_SLOPE);
-        blocks.iter_mut().zip(distances).for_each(|(block, distance)| block.distance_to_detail = distance);
-        Self { size, blocks: blocks.into() }
     }
 
     /// For each block, the distance in blocks to the nearest one that matters, which is given with its index.
@@ -105,4 +78,41 @@ impl Importance {
 fn distances_to_steep(size: [usize; 3], blocks: &[Block], slope: f32) -> Vec<u8> {
     let steep = steepness_of(gradient::packed_strength_of(slope));
     distance::to_nearest(size, blocks.iter().map(|block| block.steepness >= steep))
+}
+
+/// Those of the slices that `gradient` holds, from `first_slice` on. Their distances are not yet known.
+pub fn blocks(
+    voxels: &[i16],
+    [width, height, depth]: [usize; 3],
+    first_slice: usize,
+    gradient: &[u32],
+    side: usize,
+) -> Vec<Block> {
+    let (across, down) = (width.div_ceil(side), height.div_ceil(side));
+    let own = |block: usize, count: usize| side * block..count.min(side * (block + 1));
+    let read = |block: usize, count: usize| (side * block).saturating_sub(1)..count.min(side * (block + 1) + 2);
+    let rows =
+        |ys: Range<usize>, zs: Range<usize>| zs.flat_map(move |z| ys.clone().map(move |y| (z * height + y) * width));
+    let mut blocks = vec![Block::zeroed(); across * down * (gradient.len() / (width * height)).div_ceil(side)];
+    blocks.par_chunks_mut(across).enumerate().for_each(|(index, line)| {
+        let (y, z) = (index % down, first_slice / side + index / down);
+        let (mut lowest, mut highest, mut strongest) = (vec![i16::MAX; width], vec![i16::MIN; width], vec![0; width]);
+        for start in rows(read(y, height), read(z, depth)) {
+            for ((low, high), &value) in lowest.iter_mut().zip(&mut highest).zip(&voxels[start..start + width]) {
+                (*low, *high) = (value.min(*low), value.max(*high));
+            }
+        }
+        for start in rows(own(y, height), own(z, depth)) {
+            for (most, &packed) in strongest.iter_mut().zip(&gradient[start - first_slice * width * height..][..width])
+            {
+                *most = gradient::packed_strength(packed).max(*most);
+            }
+        }
+        for (x, block) in line.iter_mut().enumerate() {
+            block.lowest = lowest[read(x, width)].iter().copied().fold(i16::MAX, i16::min);
+            block.highest = highest[read(x, width)].iter().copied().fold(i16::MIN, i16::max);
+            block.steepness = steepness_of(strongest[own(x, width)].iter().copied().fold(0, i32::max));
+        }
+    });
+    blocks
 }

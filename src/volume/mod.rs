@@ -20,6 +20,7 @@ mod survey;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod values;
 mod warning;
 
 pub use cache::{Cache, VERSION as CACHE_VERSION};
@@ -27,6 +28,7 @@ pub use grid::Grid;
 pub use importance::{BLOCK, Block, HOMOGENEOUS_SLOPE, Importance};
 pub use levels::Levels;
 pub use survey::{SourceFile, Stack, Survey};
+pub use values::Values;
 pub use warning::Warning;
 
 use glam::{IVec3, Vec3};

@@ -63,10 +63,12 @@ fn importance_is_highest_at_walls() {
 fn the_cache_gives_back_the_same_volume_for_the_same_files_only() {
     let (folder, volume) = (tempfile::tempdir().unwrap(), ball());
     let cache = |checksum| Cache::new(folder.path(), &[SourceFile { path: "".into(), checksum, number: None }]);
-    cache(vec![1]).save(0, &volume).unwrap();
+    let values = Values { description: volume.description.clone(), voxels: volume.voxels.to_vec() };
+    cache(vec![1]).build(0, &values, &Progress::default()).unwrap();
     let loaded = cache(vec![1]).load(0).unwrap();
     assert!(*loaded.voxels == *volume.voxels && *loaded.gradient == *volume.gradient);
-    assert_eq!(loaded.importance.distances_to(-400.0), volume.importance.distances_to(-400.0));
+    let blocks = |volume: &Volume| bytemuck::cast_slice::<_, u8>(&volume.importance.blocks).to_vec();
+    assert!(blocks(&loaded) == blocks(&volume));
     assert_eq!(loaded.grid(), volume.grid());
     assert!(cache(vec![1]).load(1).is_none() && cache(vec![2]).load(0).is_none());
 }
