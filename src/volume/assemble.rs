@@ -30,8 +30,7 @@ impl Values {
                 return Ok(Err(DicomError::Malformed("its file has changed since it arrived".into())));
             }
             Ok(reader.rescaled(files, slice).map(|values| {
-                let voxel =
-                    |value: f32| if value.is_nan() { air } else { ((value / unit + 0.5).floor() as i16).max(AIR_HU) };
+                let voxel = |value: f32| if value.is_nan() { air } else { nearest_voxel(value / unit) };
                 plane.iter_mut().zip(values).for_each(|(target, value)| *target = voxel(value));
             }))
         });
@@ -61,6 +60,13 @@ impl Values {
         let description = Description { grid, value_per_voxel_unit: unit, is_ct, slice_blur_mm, levels, warnings };
         Ok(Self { description, voxels })
     }
+}
+
+/// Spelled out, since `floor` is a call for each pixel on a plain x86-64 build.
+fn nearest_voxel(value: f32) -> i16 {
+    let raised = (value + 0.5).max(AIR_HU.into());
+    let truncated = raised as i16;
+    truncated - i16::from(f32::from(truncated) > raised)
 }
 
 /// Keeps a multi-frame file open from one frame to the next.
