@@ -2,8 +2,8 @@
 
 use super::{Result, disk};
 use pollster::block_on;
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, SqliteConnection};
+use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::{ConnectOptions, Connection, Executor, SqliteConnection};
 use std::fs::File;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
@@ -22,23 +22,11 @@ pub struct Database {
 impl Database {
     pub fn open(path: &Path) -> Result<Self> {
         let user = disk::share_lock_file(&path.with_file_name(USERS_LOCK))?;
-        let connect = |synchronous| {
-            let options = SqliteConnectOptions::new()
-                .filename(path)
-                .create_if_missing(true)
-                .journal_mode(SqliteJournalMode::Wal)
-                .synchronous(synchronous)
-                .busy_timeout(Duration::from_secs(30))
-                // Statements hold patient data.
-                .disable_statement_logging();
-            block_on(options.connect())
-        };
-        let mut general = connect(SqliteSynchronous::Full)?;
-        if let Err(error) = block_on(sqlx::migrate!().run(&mut general)) {
-            block_on(general.close()).ok();
-            return Err(error.into());
-        }
-        let intake = connect(SqliteSynchronous::Normal)?;
+        let general = connect(path, async |db| {
+            db.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL").await?;
+            Ok(sqlx::migrate!().run(db).await?)
+        })?;
+        let intake = connect(path, async |db| Ok(db.execute("PRAGMA synchronous = NORMAL").await.map(drop)?))?;
         Ok(Self { general: Mutex::new(Some(general)), intake: Mutex::new(Some(intake)), _user: user })
     }
 
@@ -51,6 +39,23 @@ impl Database {
     pub fn run_unsynced<T>(&self, work: impl AsyncFnOnce(&mut SqliteConnection) -> sqlx::Result<T>) -> Result<T> {
         run_on(&self.intake, work)
     }
+}
+
+/// Whatever reads the file belongs in `set_up`. After a failure of its own sqlx closes in the
+/// background, and would then delete the log under a repair.
+fn connect(path: &Path, set_up: impl AsyncFnOnce(&mut SqliteConnection) -> Result<()>) -> Result<SqliteConnection> {
+    let options = SqliteConnectOptions::new()
+        .filename(path)
+        .create_if_missing(true)
+        .busy_timeout(Duration::from_secs(30))
+        // Statements hold patient data.
+        .disable_statement_logging();
+    let mut connection = block_on(options.connect())?;
+    if let Err(error) = block_on(set_up(&mut connection)) {
+        block_on(connection.close()).ok();
+        return Err(error);
+    }
+    Ok(connection)
 }
 
 fn run_on<T>(

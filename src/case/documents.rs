@@ -30,7 +30,7 @@ impl Case {
         &self,
         renderer: &mut Renderer,
         order: &Order,
-        goes_on: &dyn Fn() -> bool,
+        goes_on: &dyn Fn(f32) -> bool,
     ) -> anyhow::Result<RgbImage> {
         let view = (&self.plan, Surroundings::of(&self.plan, renderer.volume()));
         Ok(renderer.sheet(
@@ -63,7 +63,7 @@ impl Case {
                 (&self.volume, self.fused.as_ref()),
                 (&plan, surroundings),
                 (order.content, order.size, order.quality),
-                goes_on,
+                &|_| goes_on(),
             )?;
             take(self.captioned(&picture, note), count)?;
         }

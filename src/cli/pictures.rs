@@ -58,7 +58,7 @@ pub fn median_frame_ms(
         moved.camera = if remaining == 0 { plan.camera } else { camera };
         let began = Instant::now();
         canvas.restart(Shot::new(&moved, surroundings, size, quality));
-        renderer.finish(&mut canvas, &plan.drawings, &|| true)?;
+        renderer.finish(&mut canvas, &plan.drawings, &|_| true)?;
         times_ms.push(began.elapsed().as_secs_f64() * 1000.0);
     }
     let timed = &mut times_ms[usize::from(frames.is_some())..];
@@ -91,7 +91,7 @@ pub fn capture(
 }
 
 pub fn captioned_picture(case: &Case, order: &Order, note: &str) -> anyhow::Result<RgbImage> {
-    Ok(case.captioned(&case.photograph(&mut case.renderer(&Gpu::headless()?)?, order, &|| true)?, note))
+    Ok(case.captioned(&case.photograph(&mut case.renderer(&Gpu::headless()?)?, order, &|_| true)?, note))
 }
 
 pub fn file(

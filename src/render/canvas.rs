@@ -102,6 +102,11 @@ impl Canvas {
         self.finished_samples >= self.shot.quality.samples
     }
 
+    pub(super) fn finished_share(&self) -> f32 {
+        let samples = self.finished_samples as f32 + self.finished_rows as f32 / self.shot.rays.y as f32;
+        samples / self.shot.quality.samples as f32
+    }
+
     pub(super) fn smoothed(&mut self) -> [[TextureView; 2]; 2] {
         self.smoothed.get_or_insert_with(|| [(); 2].map(|()| buffers(&self.gpu, &self.shot))).clone()
     }

@@ -72,12 +72,12 @@ impl Renderer {
         self.leaps.forget();
     }
 
-    /// Draws the whole shot and waits for it. `goes_on` is asked between bands.
+    /// Draws the whole shot and waits for it. `goes_on` is asked between bands, and told the share that is done.
     pub fn finish(
         &mut self,
         canvas: &mut Canvas,
         drawings: &Drawings,
-        goes_on: &dyn Fn() -> bool,
+        goes_on: &dyn Fn(f32) -> bool,
     ) -> Result<(), RenderError> {
         let kind = (canvas.shot.mode, canvas.shot.quality.is_cubic);
         while !canvas.is_finished() {
@@ -86,7 +86,7 @@ impl Renderer {
             self.gpu.wait()?;
             let fitting = (cast as f32 * BAND_SECONDS / began.elapsed().as_secs_f32()) as u32;
             self.band = Some((kind, fitting.clamp(rays / 4, rays.saturating_mul(3)).max(FIRST_BAND_RAYS / 8)));
-            goes_on().then_some(()).ok_or(RenderError::Cancelled)?;
+            goes_on(canvas.finished_share()).then_some(()).ok_or(RenderError::Cancelled)?;
         }
         Ok(())
     }

@@ -48,7 +48,7 @@ impl Renderer {
         (scan, fused): (&Volume, Option<&Volume>),
         (plan, surroundings): (&Plan, Surroundings),
         (content, size, quality): (Content, UVec2, Quality),
-        goes_on: &dyn Fn() -> bool,
+        goes_on: &dyn Fn(f32) -> bool,
     ) -> Result<RgbImage, RenderError> {
         let (scale, mut sheet) = (scale_for(size), RgbImage::from_pixel(size.x, size.y, GROUND));
         let mut slices = plan.slices;

@@ -104,7 +104,7 @@ fn fewer_rays_than_pixels_give_nearly_the_same_picture() {
     let mut scene = Scene::new(&CAVE);
     let shot = Shot::in_flight(&scene.plan, scene.shot(Quality::MOVING).surroundings, UVec2::splat(SIDE), 0.5);
     let mut canvas = Canvas::new(&GPU, shot);
-    scene.renderer.finish(&mut canvas, &scene.plan.drawings, &|| true).unwrap();
+    scene.renderer.finish(&mut canvas, &scene.plan.drawings, &|_| true).unwrap();
     assert_eq!(canvas.read_rays().unwrap().len() as u32, SIDE * SIDE / 4);
     assert!(difference(&canvas.read_picture().unwrap(), &scene.picture()) < 1.5);
 }

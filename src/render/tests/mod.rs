@@ -49,7 +49,7 @@ impl Scene {
 
     fn draw(&mut self, quality: Quality) -> Canvas {
         let mut canvas = Canvas::new(&GPU, self.shot(quality));
-        self.renderer.finish(&mut canvas, &self.plan.drawings, &|| true).unwrap();
+        self.renderer.finish(&mut canvas, &self.plan.drawings, &|_| true).unwrap();
         canvas
     }
 
@@ -93,7 +93,7 @@ fn a_lost_device_is_an_error_and_no_panic() {
     let (mut renderer, mut canvas) =
         (Renderer::new(&gpu, &CAVE).unwrap(), Canvas::new(&gpu, scene.shot(Quality::MOVING)));
     gpu.device.destroy();
-    let error = renderer.finish(&mut canvas, &scene.plan.drawings, &|| true).unwrap_err();
+    let error = renderer.finish(&mut canvas, &scene.plan.drawings, &|_| true).unwrap_err();
     assert!(error.to_string().starts_with("the graphics device failed"), "{error}");
     assert!(Renderer::new(&gpu, &CAVE).is_err());
 }

@@ -129,7 +129,11 @@ impl Viewer {
             );
             capture.order = Some(order);
             capture.rendering = Some(Task::spawn(context, move |link| {
-                Ok((case.photograph(&mut renderer()?, &wanted, &|| link.goes_on())?, is_final))
+                let goes_on = |share| {
+                    link.report(if is_final { share } else { 0.0 });
+                    link.goes_on()
+                };
+                Ok((case.photograph(&mut renderer()?, &wanted, &goes_on)?, is_final))
             }));
         }
         if let Some((picture, _)) = capture
@@ -197,9 +201,11 @@ impl CaptureDialog {
         ui.add_space(8.0);
         if self.is_confirmed {
             busy(ui, if self.subject == Subject::Still { "Finishing the picture…" } else { "Rendering the flight…" });
-            if let Some(filing) = self.filing.as_ref().filter(|_| self.subject == Subject::Flight) {
-                progress_bar(ui, filing.fraction());
-            }
+            let fraction = match self.subject {
+                Subject::Still => self.rendering.as_ref().map_or(1.0, Task::fraction),
+                Subject::Flight => self.filing.as_ref().map_or(0.0, Task::fraction),
+            };
+            progress_bar(ui, fraction);
             if (self.filing.is_none() || self.subject == Subject::Flight)
                 && ui.add(IconButton::named(Icon::X, "Cancel")).clicked()
             {

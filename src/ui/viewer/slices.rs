@@ -81,7 +81,8 @@ impl Viewer {
             (&mut self.case.plan.slices, self.case.volume.grid(), marks::vector(response.drag_delta()));
         let view = &mut slices.views[axis as usize];
         if let Some(pointer) = response.hover_pos() {
-            let zoom = ui.input(|input| input.zoom_delta());
+            // The toolkit nearly doubles it with each notch of the wheel.
+            let zoom = ui.input(|input| input.zoom_delta()).powf(0.4);
             if zoom != 1.0 {
                 view.zoom(zoom, view.point_at(marks::within(response.rect, pointer), size));
             }

@@ -29,7 +29,7 @@ impl Stage {
             whole.finish(
                 &mut Canvas::new(gpu, Shot::new(plan, surroundings, glam::UVec2::splat(4), quality)),
                 &plan.drawings,
-                &|| true,
+                &|_| true,
             )?;
         }
         let cleaned = plan.appearance.removes_specks.then(|| whole.without_specks(plan.wall())).transpose()?;
