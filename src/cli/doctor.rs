@@ -37,7 +37,7 @@ pub fn doctor() -> anyhow::Result<Report> {
             gpu.longest_side
         ),
         format!("Frame rate  {per_second:.0} a second at {SIDE} × {SIDE} rays ({frame_ms:.1} ms a frame)"),
-        "            In flight the viewer casts fewer rays if it must, to hold 25 a second.".into(),
+        "            In flight the viewer casts fewer rays if it must, and aims at 25 a second.".into(),
     ];
     Ok(Report::new(value, lines))
 }
