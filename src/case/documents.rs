@@ -123,3 +123,7 @@ impl Case {
         Ok(capture::secondary_capture(&source, series, frames, note.trim()))
     }
 }
+
+pub fn write_png(picture: &RgbImage, path: &std::path::Path) -> anyhow::Result<()> {
+    picture.save_with_format(path, image::ImageFormat::Png).with_context(|| format!("cannot write {}", path.display()))
+}

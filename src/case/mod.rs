@@ -5,7 +5,7 @@
 mod documents;
 mod fusion;
 
-pub use documents::{LONGEST_NOTE, Order};
+pub use documents::{LONGEST_NOTE, Order, write_png};
 
 use crate::archive::{Archive, Series, now_ms};
 use crate::plan::{Camera, Plan, PlanError};

@@ -3,7 +3,7 @@
 use super::output::{Report, has_display, progress_bar};
 use super::pictures;
 use crate::archive::Archive;
-use crate::case::{Case, Opening, Order};
+use crate::case::{Case, Opening, Order, write_png};
 use crate::demo;
 use crate::render::{Content, Quality};
 use crate::settings::Settings;
@@ -42,7 +42,7 @@ pub fn demo(archive: &Archive, settings: Settings, out: &Path) -> anyhow::Result
     let picture = pictures::captioned_picture(&case, &order, note)?;
     // A made-up patient has no business in the hospital's PACS.
     pictures::file(&case, &settings, (&picture, note), None)?;
-    pictures::write_png(&picture, out)?;
+    write_png(&picture, out)?;
     let value = json!({ "series_uid": case.scan.series.uid, "study_uid": case.scan.series.study.uid, "png": out.to_string_lossy() });
     Ok(Report::new(
         value,

@@ -4,7 +4,7 @@ use super::args::{Capture, Render};
 use super::output::Report;
 use crate::archive::{Archive, DeliveryState};
 use crate::capture::{CaptureSeries, Frames};
-use crate::case::{Case, Order};
+use crate::case::{Case, Order, write_png};
 use crate::plan::{Camera, Plan, Surroundings};
 use crate::render::{Canvas, Gpu, Quality, Renderer, Shot};
 use crate::service;
@@ -64,10 +64,6 @@ pub fn median_frame_ms(
     let timed = &mut times_ms[usize::from(frames.is_some())..];
     timed.sort_by(f64::total_cmp);
     Ok((timed[timed.len() / 2].midpoint(timed[(timed.len() - 1) / 2]), canvas))
-}
-
-pub fn write_png(picture: &RgbImage, path: &Path) -> anyhow::Result<()> {
-    picture.save_with_format(path, image::ImageFormat::Png).with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn write_npy(path: &Path, shape: &str, values: impl Iterator<Item = f32>) -> anyhow::Result<()> {

@@ -75,7 +75,8 @@ pub fn info(archive: &Archive, choice: &Choice) -> anyhow::Result<Report> {
 
 pub fn prepare(archive: &Archive, choice: &Choice) -> anyhow::Result<Report> {
     let (scan, stack, volume) = open(archive, choice)?;
-    Summary::prepare(archive, &scan)?;
+    let largest = if stack == 0 { Ok(volume.clone()) } else { scan.volume(0, &Progress::default()) };
+    Summary::record_prepared(archive, &scan, largest)?;
     let value = json!({ "size": volume.grid().size, "warnings": warnings_json(&scan.warnings(Some(&volume))) });
     Ok(Report::new(value, [format!("Prepared {}.", scan.survey.stacks[stack].label())]))
 }

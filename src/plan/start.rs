@@ -57,7 +57,7 @@ fn merit(air: Airspace<'_>, at: Vec3, off_middle: f32) -> Option<f32> {
     // Lung and foam are darker than the wall threshold, but lighter than air.
     let levels = &air.volume.description.levels;
     let murk = hits.iter().map(|&(way, distance)| air.volume.at_or_air(at + 0.5 * distance * way) - levels.air);
-    let murk = (murk.sum::<f32>() / RAYS as f32 / (levels.tissue - levels.air).max(1.0)).max(0.0);
+    let murk = (murk.sum::<f32>() / RAYS as f32 / levels.contrast()).max(0.0);
     let is_solid = |&&(way, distance): &&(Vec3, f32)| !air.contains(at + (distance + 4.0) * way);
     let solidity = hits.iter().filter(is_solid).count() as f32 / RAYS as f32;
     let room = clearance_mm.min(5.0) * sight_mm.min(45.0).sqrt();

@@ -70,7 +70,7 @@ impl SliceShot {
 fn evenness(volume: &Volume, point: Vec3) -> f32 {
     let rise = Vec3::AXES.map(|axis| volume.at_or_air(point + 0.5 * axis) - volume.at_or_air(point - 0.5 * axis));
     let levels = &volume.description.levels;
-    ((0.45 - Vec3::from_array(rise).length() / (levels.tissue - levels.air).max(1.0)) / 0.2).clamp(0.0, 1.0)
+    ((0.45 - Vec3::from_array(rise).length() / levels.contrast()) / 0.2).clamp(0.0, 1.0)
 }
 
 pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {

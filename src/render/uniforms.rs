@@ -92,7 +92,7 @@ impl Uniforms {
             forward: lens.view.forward(),
             field_radius: if lens.is_round { lens.field_radius() } else { 4.0 * lens.field_radius() + 2.0 },
             voxel_count: grid.last_voxel() + 1.0,
-            contrast: (levels.tissue - levels.air).max(1.0),
+            contrast: levels.contrast(),
             slice_normal: grid.slice_normal(),
             outside: surroundings.outside,
             size: lens.size,

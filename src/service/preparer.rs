@@ -3,7 +3,7 @@
 use super::{Scan, Summary};
 use crate::archive::{Archive, ArchiveError, now_ms};
 use crate::settings::Settings;
-use crate::volume::CACHE_VERSION;
+use crate::volume::{CACHE_VERSION, Progress};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A series that has ended the process this often is left until it changes.
@@ -44,7 +44,10 @@ impl Preparer {
             return Summary::record_failure(archive, &series, gave_up).map(|()| true);
         }
         archive.count_attempt(series.id)?;
-        let prepare = || Summary::prepare(archive, &Scan::open(archive, series.clone())?);
+        let prepare = || {
+            let scan = Scan::open(archive, series.clone())?;
+            Summary::record_prepared(archive, &scan, scan.volume(0, &Progress::default()))
+        };
         match catch_unwind(AssertUnwindSafe(|| self.threads.install(prepare))) {
             Ok(summary) => tracing::info!("prepared entry {}: {} slices", series.id, summary?.slices),
             Err(_) => tracing::error!("preparing entry {} failed", series.id),

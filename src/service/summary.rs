@@ -4,7 +4,7 @@ use super::scan::{Scan, ScanError, identity_warnings};
 use super::thumbnail;
 use crate::archive::{Archive, ArchiveError, Series, now_ms};
 use crate::settings::Settings;
-use crate::volume::{CACHE_VERSION, Progress, Warning};
+use crate::volume::{CACHE_VERSION, Volume, Warning};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -49,9 +49,13 @@ impl Summary {
         summary
     }
 
-    /// Builds the cache of the largest stack, and records the outcome with the series.
-    pub fn prepare(archive: &Archive, scan: &Scan) -> Result<Self, ArchiveError> {
-        let (volume, problem) = match scan.volume(0, &Progress::default()) {
+    /// Records with the series what came of building its largest stack.
+    pub fn record_prepared(
+        archive: &Archive,
+        scan: &Scan,
+        largest: Result<Volume, ScanError>,
+    ) -> Result<Self, ArchiveError> {
+        let (volume, problem) = match largest {
             Ok(volume) => (Some(volume), None),
             Err(ScanError::NoVolume(_)) if scan.survey.pictures.is_empty() => {
                 let is_unreadable = |warning: &&Warning| matches!(warning, Warning::Unreadable { .. });

@@ -28,6 +28,6 @@ fn axial_slice(volume: &Volume) -> GrayImage {
     GrayImage::from_fn(2 * SIDE, 2 * SIDE, |x, y| {
         let across = |pixel: u32| ((pixel as f32 + 0.5) / (2 * SIDE) as f32 - 0.5) * side_mm;
         let value = volume.at_or_air(volume.grid().centre() + Vec3::new(across(x), across(y), 0.0));
-        Luma([((value - levels.air) / (levels.tissue - levels.air).max(1.0) * 110.0) as u8])
+        Luma([((value - levels.air) / levels.contrast() * 110.0) as u8])
     })
 }

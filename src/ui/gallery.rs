@@ -32,7 +32,7 @@ impl Gallery {
             let scan = Scan::open(&archive, theirs)?;
             let mut files: Vec<_> = scan.survey.pictures.iter().map(|&file| &scan.instances[file]).collect();
             files.sort_by_key(|file| file.number);
-            let count = |path: &PathBuf| Pixels::open(path).map_or(1, |pixels| Frame::all(&pixels.object.data).len());
+            let count = |path: &PathBuf| Pixels::open(path).map_or(1, |pixels| Frame::count(&pixels.object.data));
             let frames: Vec<_> =
                 files.iter().flat_map(|file| (0..count(&file.path)).map(|frame| (file.path.clone(), frame))).collect();
             let why = scan.survey.warnings.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");

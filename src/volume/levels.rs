@@ -47,6 +47,11 @@ impl Counts {
 }
 
 impl Levels {
+    /// From air to soft tissue; never zero, so that it can be divided by.
+    pub fn contrast(&self) -> f32 {
+        (self.tissue - self.air).max(1.0)
+    }
+
     pub(super) fn estimate(voxels: &[i16], [width, height, depth]: [usize; 3], is_ct: bool) -> Self {
         let planes = || voxels.chunks(width * height).step_by(depth.div_ceil(SLICES_LOOKED_AT));
         let counts = Counts::of(planes().flatten().copied());

@@ -1,12 +1,11 @@
 //! The work behind the capture dialog: rendering a document and putting it where it belongs.
 
 use crate::capture::{Animation, CaptureSeries, Frames};
-use crate::case::{Case, Order};
+use crate::case::{Case, Order, write_png};
 use crate::render::Renderer;
 use crate::service;
 use crate::settings::Destination;
 use crate::ui::task::Link;
-use anyhow::Context;
 use image::RgbImage;
 use std::path::PathBuf;
 
@@ -40,12 +39,7 @@ impl Filing {
     pub fn still(self, picture: &RgbImage) -> anyhow::Result<Filed> {
         let picture = self.case.captioned(picture, &self.note);
         match self.target {
-            Target::File(path) => {
-                picture
-                    .save_with_format(&path, image::ImageFormat::Png)
-                    .with_context(|| format!("cannot write {}", path.display()))?;
-                Ok(Filed::File(path))
-            }
+            Target::File(path) => write_png(&picture, &path).map(|()| Filed::File(path)),
             Target::Record(_) => self.record(Frames::one(&picture)?),
         }
     }
