@@ -1,7 +1,6 @@
 """Runs Ostium's command line on a data folder of its own, and measures each run from outside."""
 
 import json
-import os
 import shutil
 import subprocess
 import time
@@ -42,13 +41,12 @@ class Ostium:
     def run(self, *words: str) -> Run:
         command = [str(self.program), "--data-dir", str(self.folder), "--json", *words]
         began = time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
-            assert child.stdout
-            output = child.stdout.read()
-            _, status, usage = os.wait4(child.pid, 0)
-        if status != 0:
-            raise RuntimeError(f"ostium {words[0]} failed: {output!r}")
-        return Run(json.loads(output), time.perf_counter() - began, usage.ru_maxrss * 1024 / 1e6)
+        # A child of ours would inherit our own peak memory as its least, so GNU time stands between.
+        done = subprocess.run(["time", "--format=%M", *command], capture_output=True, text=True, check=False)
+        seconds = time.perf_counter() - began
+        if done.returncode != 0:
+            raise RuntimeError(f"ostium {words[0]} failed: {done.stderr}")
+        return Run(json.loads(done.stdout), seconds, int(done.stderr.split()[-1]) * 1024 / 1e6)
 
     def prepare_afresh(self) -> Run:
         shutil.rmtree(self.folder / "cache", ignore_errors=True)
