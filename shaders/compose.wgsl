@@ -81,10 +81,11 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
         let beyond = light.rgb * sqrt(fade(surface.wall_mm)) + 0.3 * (1.0 - light.a) * colour;
         colour = mix(colour, beyond, shot.see_through);
     }
-    colour = mix(colour * surface.hit, SECRETION * (0.45 + 0.55 * fade(surface.secretion_mm)), veil);
+    colour = mix(with_risk(colour, spot.position) * surface.hit, SECRETION * (0.45 + 0.55 * fade(surface.secretion_mm)), veil);
     if SHOWS == 2u {
-        colour = light.rgb;
+        colour = select(light.rgb, with_risk(light.rgb, spot.position), surface.hit > 0.5);
     }
+    colour = with_structures(colour, pixel.xy, ray, surface.wall_mm, select(-1.0, light.a, SHOWS == 2u));
     if SHOWS == 3u {
         colour = heat(surface.amount_mm);
     }

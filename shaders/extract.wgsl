@@ -17,11 +17,6 @@ struct Extracted {
     @location(1) normal: vec4f,
 }
 
-// A step is the distances and then the values of its two ends.
-fn secant(step: vec4f, threshold: f32) -> f32 {
-    return mix(step.x, step.y, saturate((threshold - step.z) / max(step.w - step.z, 1e-6)));
-}
-
 fn crossing(ray: Ray, whole: vec4f, threshold: f32, bisections: i32) -> f32 {
     var step = whole;
     for (var round = 0; round < bisections; round++) {

@@ -3,7 +3,10 @@
 // 1 the volume, 2 its isosurfaces, 3 its maximum.
 override MODE: u32 = 1u;
 
-@group(0) @binding(7) var surfaces: texture_2d<f32>;
+override ENDS_AT_SOLIDS: bool = false;
+
+// The solid layer, or behind a wall the extracted surface.
+@group(0) @binding(8) var solids_or_surfaces: texture_2d<f32>;
 
 const NEARLY_OPAQUE: f32 = 0.99;
 // How far the endoscopic view looks behind a translucent wall.
@@ -29,6 +32,7 @@ fn gather(ray: Ray, first_index: f32) -> Gathered {
     var values = vec2f(shot.floor);
     var entry = entry_after(-1.0, shot.floor);
     var highest = vec2f(0.0);
+    let labelled = (labelled_stretch(ray) - ray.start) / ray.step_mm;
     loop {
         var density = vec4f(0.0);
         var fused = 0.0;
@@ -45,11 +49,14 @@ fn gather(ray: Ray, first_index: f32) -> Gathered {
                 let back = entry_after(entry.bin, values.y);
                 density = mean_between(entry, back);
                 entry = back;
+                density = with_labels(density, ray, at.y);
             }
             if MODE == 3u {
                 highest = max(highest, vec2f(windowed(values.y, shot.grey_window), fused));
             }
-            index = index_after(ray, index, highest.x, true);
+            // The importance volume knows nothing of labels, so no leap may enter their box.
+            let latest = select(1e9, index + max(1.0, floor(labelled.x - index)), LABELS && index < labelled.y);
+            index = min(index_after(ray, index, highest.x, true), latest);
             sum.samples += 1.0;
             let is_seen = MODE != 3u && (density.a > 0.0 || fused > 0.0);
             if is_seen || (is_crossing && (MODE == 2u || sum.wall_mm < 0.0)) || at.y >= ray.end {
@@ -84,7 +91,11 @@ fn gather(ray: Ray, first_index: f32) -> Gathered {
 
 @fragment
 fn march(@builtin(position) pixel: vec4f) -> Marched {
-    let ray = bounded_ray(pixel.xy, shot.reach_mm);
+    var ray = bounded_ray(pixel.xy, shot.reach_mm);
+    let solid_mm = layer_at(solids_or_surfaces, ray.direction).w;
+    if ENDS_AT_SOLIDS {
+        ray.end = select(ray.end, min(ray.end, solid_mm - SKIN_MM), solid_mm != 0.0);
+    }
     let found = gather(ray, -jitter(pixel.xy));
     let wall_mm = select(shot.view_distance_mm, found.wall_mm, found.wall_mm >= 0.0);
     let surface = vec4f(wall_mm, wall_mm, select(0.0, found.samples, COUNTS_SAMPLES), f32(found.wall_mm >= 0.0));
@@ -93,7 +104,7 @@ fn march(@builtin(position) pixel: vec4f) -> Marched {
 
 @fragment
 fn march_behind_wall(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let surface = surface_of(textureLoad(surfaces, vec2i(pixel.xy), 0));
+    let surface = surface_of(textureLoad(solids_or_surfaces, vec2i(pixel.xy), 0));
     var ray = bounded_ray(pixel.xy, surface.hit * (surface.wall_mm + SIGHT_BEHIND_MM));
     ray.start = max(ray.start, surface.wall_mm);
     return gather(ray, -jitter(pixel.xy)).light;

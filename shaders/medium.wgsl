@@ -1,14 +1,19 @@
 // What a stretch of a ray emits and absorbs: the pre-integrated transfer function, lighting and the fused scan.
 
 override FUSED: bool;
+override LABELS: bool = false;
 
 // Running integrals over the value: of extinction times colour, and of extinction (Erdt 2006).
 @group(0) @binding(5) var integrals: texture_2d<f32>;
 @group(0) @binding(6) var fused_voxels: texture_3d<f32>;
+// Colour times cover, and cover.
+@group(0) @binding(7) var labels: texture_3d<f32>;
 
 const BINS: f32 = 2048.0;
 // Of the fused scan at its brightest, per millimetre.
 const FUSED_EXTINCTION: f32 = 0.2;
+// Of a fully opaque labelled region.
+const LABEL_EXTINCTION: f32 = 1.2;
 
 struct Entry {
     bin: f32,
@@ -45,6 +50,24 @@ fn fused_colour(level: f32) -> vec3f {
 
 fn fused_density(level: f32) -> vec4f {
     return FUSED_EXTINCTION * shot.fused_opacity * level * vec4f(fused_colour(level), 1.0);
+}
+
+// Where a ray enters and leaves the labels' box.
+fn labelled_stretch(ray: Ray) -> vec2f {
+    let origin = (shot.labels_from_patient * vec4f(shot.eye, 1.0)).xyz;
+    let heading = (shot.labels_from_patient * vec4f(ray.direction, 0.0)).xyz + 1e-12;
+    let faces = mat2x3f(-origin / heading, (1.0 - origin) / heading);
+    let stretch = vec2f(-least(-min(faces[0], faces[1])), least(max(faces[0], faces[1])));
+    return select(vec2f(-1e6), stretch, stretch.x < stretch.y);
+}
+
+// Within a labelled region its own palette takes the transfer function's place.
+fn with_labels(density: vec4f, ray: Ray, at_mm: f32) -> vec4f {
+    if !LABELS {
+        return density;
+    }
+    let label = textureSampleLevel(labels, clamped, (shot.labels_from_patient * vec4f(shot.eye + at_mm * ray.direction, 1.0)).xyz, 0.0);
+    return density * (1.0 - saturate(30.0 * label.a)) + LABEL_EXTINCTION * label * label.a;
 }
 
 // Phong's model under a light at the eye, lit from both sides. `surety` fades it where the gradient is only noise.

@@ -1,4 +1,4 @@
-// A ray in voxel coordinates, cut to the scan and the clipping, and its leaps over the importance volume.
+// A ray in voxel coordinates, cut to the scan, the clipping and the exposures, and its leaps over the importance volume.
 
 override ADAPTIVE: bool = true;
 override COUNTS_SAMPLES: bool = false;
@@ -20,20 +20,19 @@ fn least(v: vec3f) -> f32 {
     return min(v.x, min(v.y, v.z));
 }
 
-fn unbounded_ray(pixel: vec2f, reach_mm: f32) -> Ray {
-    let direction = ray_through(pixel);
+fn ray_along(direction: vec3f, reach_mm: f32) -> Ray {
     let heading = voxel_step(direction);
     let origin = (shot.voxel_from_patient * vec4f(shot.eye, 1.0)).xyz;
     let never_zero = select(heading, vec3f(1e-7), abs(heading) < vec3f(1e-7));
     return Ray(direction, origin, never_zero, 0.0, reach_mm, shot.step_voxels * inverseSqrt(dot(heading, heading)));
 }
 
-fn bounded_ray(pixel: vec2f, reach_mm: f32) -> Ray {
-    var ray = unbounded_ray(pixel, reach_mm);
+fn clipped(whole: Ray) -> Ray {
+    var ray = whole;
     let low_faces = -ray.origin / ray.heading;
     let high_faces = (shot.voxel_count - 1.0 - ray.origin) / ray.heading;
     ray.start = max(0.0, -least(-min(low_faces, high_faces)));
-    ray.end = select(min(least(max(low_faces, high_faces)), reach_mm), -1.0, field_cover(pixel) == 0.0);
+    ray.end = min(least(max(low_faces, high_faces)), ray.end);
     for (var index = 0u; index < shot.cut_count; index++) {
         let cut = shot.cuts[index];
         let closing = dot(cut.xyz, ray.direction);
@@ -42,6 +41,17 @@ fn bounded_ray(pixel: vec2f, reach_mm: f32) -> Ray {
         ray.end = select(min(ray.end, crossing), ray.end, closing < 0.0);
     }
     return ray;
+}
+
+fn bounded_ray(pixel: vec2f, reach_mm: f32) -> Ray {
+    var ray = clipped(ray_along(ray_through(pixel), select(reach_mm, -1.0, field_cover(pixel) == 0.0)));
+    ray.start = max(ray.start, exit_on(ray.direction).w);
+    return ray;
+}
+
+// A step is the distances and then the values of its two ends.
+fn secant(step: vec4f, threshold: f32) -> f32 {
+    return mix(step.x, step.y, saturate((threshold - step.z) / max(step.w - step.z, 1e-6)));
 }
 
 fn voxel_on(ray: Ray, at_mm: f32) -> vec3f {

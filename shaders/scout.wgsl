@@ -8,7 +8,7 @@ fn scout(@builtin(position) corner: vec4f) -> @location(0) vec4f {
     let rows = transpose(shot.voxel_from_patient);
     let voxel_mm = 1.0 / max(length(rows[0].xyz), max(length(rows[1].xyz), length(rows[2].xyz)));
     let spread_per_mm = shot.tile * radians_per_pixel() / voxel_mm;
-    let ray = unbounded_ray(shot.tile * floor(corner.xy) - shot.offset, min(shot.view_distance_mm, 1.0 / spread_per_mm));
+    let ray = ray_along(ray_through(shot.tile * floor(corner.xy) - shot.offset), min(shot.view_distance_mm, 1.0 / spread_per_mm));
     let highest = shot.secretion_from - select(0.03, 0.25, CUBIC) * shot.contrast;
     var index = 0.0;
     var clear_mm = 0.0;

@@ -3,6 +3,16 @@
 // A pinhole needs no trigonometry, which is slow on some adapters and coarse on others.
 override DISTORTS: bool = false;
 
+// It mirrors `Exposure` in src/plan/exposure.rs.
+struct Exposure {
+    axis: vec3f,
+    cos_half_angle: f32,
+    colour: vec3f,
+    depth_mm: f32,
+    radius_mm: f32,
+    tip_centre_mm: f32,
+}
+
 struct Shot {
     voxel_from_patient: mat4x4f,
     eye: vec3f,
@@ -60,6 +70,18 @@ struct Shot {
     fused_from_patient: mat4x4f,
     // Each keeps what lies behind it: dot(xyz, point) <= w.
     cuts: array<vec4f, 9>,
+    // To the texture coordinates of the labelled regions, and of the distance from structures at risk.
+    labels_from_patient: mat4x4f,
+    risk_from_patient: mat4x4f,
+    // The structures' layers are a pinhole's view, with these slopes at their edges.
+    layer_slopes: vec2f,
+    // The sine and cosine of the section view's half angle.
+    funnel: vec2f,
+    // A cut face shows the values from `face_from` on, through the slices' window.
+    face_window: vec2f,
+    face_from: f32,
+    exposure_count: u32,
+    exposures: array<Exposure, 8>,
 }
 
 @group(0) @binding(0) var<uniform> shot: Shot;

@@ -14,6 +14,7 @@ mod plan;
 mod render;
 mod service;
 mod settings;
+mod shape;
 mod ui;
 mod volume;
 

@@ -5,13 +5,18 @@ use super::{Archive, ArchiveError, Result, database, disk, now_ms};
 use std::path::{Path, PathBuf};
 
 /// Each is tried alone, since the damage may lie in any table.
-const SALVAGE: [&str; 4] = [
-    "INSERT OR IGNORE INTO plans SELECT * FROM damaged.plans",
-    "INSERT OR IGNORE INTO presets SELECT * FROM damaged.presets",
-    "INSERT OR IGNORE INTO preferences SELECT * FROM damaged.preferences",
-    "INSERT INTO outbox (instance, peer_name, peer, state, answer, attempts, queued_at, due_at)
+/// With the migration that made its table.
+const SALVAGE: &[(i64, &str)] = &[
+    (2, "INSERT OR IGNORE INTO plans SELECT * FROM damaged.plans"),
+    (3, "INSERT OR IGNORE INTO shapes SELECT * FROM damaged.shapes"),
+    (2, "INSERT OR IGNORE INTO presets SELECT * FROM damaged.presets"),
+    (2, "INSERT OR IGNORE INTO preferences SELECT * FROM damaged.preferences"),
+    (
+        1,
+        "INSERT INTO outbox (instance, peer_name, peer, state, answer, attempts, queued_at, due_at)
      SELECT new.id, peer_name, peer, state, answer, attempts, queued_at, due_at
      FROM damaged.outbox JOIN damaged.instances old ON old.id = instance JOIN main.instances new USING (path)",
+    ),
 ];
 
 /// What became of a damaged catalogue.
@@ -46,7 +51,9 @@ impl Archive {
         self.database.run(async |db| {
             sqlx::query("ATTACH ? AS damaged").bind(damaged.to_string_lossy()).execute(&mut *db).await?;
             let mut is_complete = true;
-            for statement in SALVAGE {
+            let version = sqlx::query_scalar("SELECT max(version) FROM damaged._sqlx_migrations");
+            let version: i64 = version.fetch_one(&mut *db).await.unwrap_or(i64::MAX);
+            for &(_, statement) in SALVAGE.iter().filter(|entry| entry.0 <= version) {
                 is_complete &= sqlx::query(statement).execute(&mut *db).await.is_ok();
             }
             sqlx::query("DETACH damaged").execute(db).await.map(|_| is_complete)

@@ -2,7 +2,7 @@
 
 use super::Case;
 use crate::capture::{self, CaptureSeries, DISCLOSURE, FRAMES_PER_SECOND, Frames, Source};
-use crate::dicom::{Builder, Keep, Object, display_date, display_name, printable};
+use crate::dicom::{Builder, display_date, display_name, printable};
 use crate::plan::{Mode, Plan, Surroundings};
 use crate::render::{Colour, Content, Quality, Renderer, with_caption};
 use crate::volume::Warning;
@@ -32,7 +32,9 @@ impl Case {
         order: &Order,
         goes_on: &dyn Fn(f32) -> bool,
     ) -> anyhow::Result<RgbImage> {
-        let view = (&self.plan, Surroundings::of(&self.plan, renderer.volume()));
+        let mut plan = self.plan.clone();
+        plan.answer_route(renderer.volume())?;
+        let view = (&plan, Surroundings::of(&plan, renderer.volume()));
         Ok(renderer.sheet(
             (&self.volume, self.fused.as_ref()),
             view,
@@ -54,6 +56,7 @@ impl Case {
         let first = flight.keyframes()[0].seconds;
         let count = ((flight.seconds() - first) / step).ceil() as usize + 1;
         let (mut plan, mut eased) = (self.plan.clone(), None::<Surroundings>);
+        plan.answer_route(renderer.volume())?;
         for frame in 0..count {
             let camera = flight.camera_in_air(first + frame as f32 * step, plan.airspace(renderer.volume()));
             plan.set_camera(camera.unwrap_or(plan.camera));
@@ -83,6 +86,7 @@ impl Case {
         ]);
         let is_lossy = self.volume.description.warnings.contains(&Warning::Lossy);
         let what = joined(vec![
+            self.plan.is_simulated().then(|| "SIMULATED anatomy".into()),
             Some(DISCLOSURE.into()),
             labelled("series", series.number.map(|number| number.to_string()).unwrap_or_default()),
             match self.plan.mode {
@@ -112,10 +116,8 @@ impl Case {
     /// The patient's and study's attributes come from the very files that the volume was made of.
     pub fn document(&self, series: &mut CaptureSeries, frames: Frames, note: &str) -> anyhow::Result<Builder> {
         let sources = self.scan.sources(self.plan.stack);
-        let first = sources.first().context("the series has no source image")?;
-        let object = Object::open(&first.path, Keep::Sequences).context("cannot read the source image")?;
         let source = Source {
-            attributes: &object.data,
+            attributes: &self.attributes()?,
             study_uid: &self.scan.series.study.uid,
             series_uid: &self.scan.series.uid,
             instance_uids: sources.iter().map(|instance| instance.uid.as_str()).collect(),

@@ -4,15 +4,19 @@
 
 mod documents;
 mod fusion;
+mod structures;
 
 pub use documents::{LONGEST_NOTE, Order, write_png};
+pub use structures::write_stl;
 
 use crate::archive::{Archive, Series, now_ms};
-use crate::plan::{Camera, Plan, PlanError};
+use crate::dicom::{DataSet, Keep, Object};
+use crate::plan::{Camera, Entrance, Plan, PlanError};
 use crate::render::{Fused, Gpu, RenderError, Renderer};
 use crate::service::Scan;
 use crate::volume::{Progress, Volume};
-use std::sync::Arc;
+use anyhow::Context;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone)]
 pub struct Case {
@@ -24,6 +28,7 @@ pub struct Case {
     pub plan: Plan,
     /// Why the saved plan is not the one in use.
     pub plan_problem: Option<Arc<PlanError>>,
+    entrance: OnceLock<Entrance>,
 }
 
 /// How a series is to be opened.
@@ -47,36 +52,59 @@ impl Case {
         let saved_stack = saved.as_ref().map(|plan| plan.stack).filter(|&stack| stack < scan.survey.stacks.len());
         let stack = opening.stack.or(saved_stack).unwrap_or(0);
         let volume = scan.volume(stack, progress)?;
-        let mut plan = saved.unwrap_or_else(|| match opening.camera {
-            Some(camera) => Plan::starting_at(camera, &volume, stack),
-            None => Plan::suggested(&volume, stack),
-        });
+        let entrance = OnceLock::new();
+        let start = || entrance.get_or_init(|| Entrance::of(&volume)).camera;
+        let mut plan = saved.unwrap_or_else(|| Plan::starting_at(opening.camera.unwrap_or_else(start), &volume, stack));
         if plan.stack != stack && volume.at(plan.camera.eye).is_none() {
-            plan.set_camera(Plan::suggested(&volume, stack).camera);
+            plan.set_camera(start());
         }
         plan.stack = stack;
-        Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, fused: None, plan, plan_problem })
+        for shape in plan.shapes() {
+            // One damaged shape must not cost the plan. Its structure stays, and says so.
+            shape.unpack(archive.shape(&scan.series, shape.name())?.unwrap_or_default()).ok();
+        }
+        Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, fused: None, plan, plan_problem, entrance })
+    }
+
+    pub fn entrance(&self) -> &Entrance {
+        self.entrance.get_or_init(|| Entrance::of(&self.volume))
+    }
+
+    /// Those of the first of the very files that the volume was made of.
+    fn attributes(&self) -> anyhow::Result<DataSet> {
+        let first = *self.scan.sources(self.plan.stack).first().context("the series has no source image")?;
+        Ok(Object::open(&first.path, Keep::Sequences).context("cannot read the source image")?.data)
     }
 
     /// Never overwrites a plan that this version cannot read: a newer one stays, and a damaged one is kept aside.
     pub fn save(&self) -> anyhow::Result<()> {
-        let series = &self.scan.series;
+        let (series, mut stored) = (&self.scan.series, Vec::new());
         if let Some(json) = self.archive.plan(series)? {
             match Plan::from_json(&json) {
-                Ok(_) => {}
+                Ok(mut old) => stored.extend(old.shapes().map(|shape| shape.name().to_owned())),
                 Err(error @ PlanError::TooNew) => return Err(error.into()),
                 Err(PlanError::Damaged(_)) => {
                     self.archive.save_preference(&format!("damaged plan {} {}", series.uid, now_ms()), &json)?
                 }
             }
         }
-        Ok(self.archive.save_plan(series, &self.plan.to_json()?)?)
+        let mut plan = self.plan.clone();
+        let shapes: Vec<(&str, &[u8])> =
+            plan.shapes().map(|shape| &*shape).map(|it| (it.name(), it.packed())).collect();
+        let is_new = |shape: &(&str, &[u8])| !shape.1.is_empty() && !stored.iter().any(|name| name == shape.0);
+        let gained: Vec<_> = shapes.iter().copied().filter(is_new).collect();
+        let lost: Vec<_> =
+            stored.iter().map(String::as_str).filter(|name| shapes.iter().all(|it| it.0 != *name)).collect();
+        Ok(self.archive.save_plan(series, &self.plan.to_json()?, &gained, &lost)?)
     }
 
-    /// With specks removed if the plan says so.
+    /// Without the specks and the tissue that the plan removes.
     pub fn renderer(&self, gpu: &Gpu) -> Result<Renderer, RenderError> {
         let mut renderer = Renderer::new(gpu, &self.volume)?;
         renderer.fuse(self.fused.as_ref().map(|fused| Fused::new(gpu, fused)).transpose()?);
-        if self.plan.appearance.removes_specks { renderer.without_specks(self.plan.wall()) } else { Ok(renderer) }
+        if self.plan.appearance.removes_specks {
+            renderer = renderer.without_specks(self.plan.wall())?;
+        }
+        if self.plan.is_simulated() { renderer.carved(&self.plan) } else { Ok(renderer) }
     }
 }

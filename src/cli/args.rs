@@ -1,6 +1,6 @@
 //! The commands and their flags. Those that set up a view are in `view`.
 
-use super::view::{View, parse_vector};
+use super::view::{View, parse_vector, within};
 use crate::archive::{Archive, Series, StudyOrder};
 use crate::case::LONGEST_NOTE;
 use crate::dicom::display_name;
@@ -62,6 +62,8 @@ pub enum Command {
         #[arg(long, required = true, allow_hyphen_values = true, value_name = "X,Y,Z", value_parser = parse_vector)]
         at: Vec<Vec3>,
     },
+    /// Find a way through air, and judge a straight instrument for its target
+    Path(Wayfinding),
     /// Draw one picture with no window
     Render(Render),
     /// File an annotated picture in the series' study, and send it
@@ -152,6 +154,23 @@ pub fn series_with_uid(archive: &Archive, uid: &str) -> anyhow::Result<Vec<Serie
     let found = archive.series_with_uid(uid)?;
     anyhow::ensure!(!found.is_empty(), "there is no series {uid}; `ostium list` shows the archive");
     Ok(found)
+}
+
+#[derive(Args)]
+pub struct Wayfinding {
+    #[command(flatten)]
+    pub choice: Choice,
+    /// [default: the better nostril, or the start pose]
+    #[arg(long, allow_hyphen_values = true, value_name = "X,Y,Z", value_parser = parse_vector)]
+    pub from: Option<Vec3>,
+    #[arg(long, allow_hyphen_values = true, value_name = "X,Y,Z", value_parser = parse_vector)]
+    pub to: Vec3,
+    /// Where tissue begins
+    #[arg(long, allow_hyphen_values = true, value_name = "H", value_parser = within(-1e9..=1e9))]
+    pub wall_hu: Option<f32>,
+    /// The diameter of the straight instrument
+    #[arg(long, default_value_t = 4.0, value_name = "MM", value_parser = within(0.5..=20.0))]
+    pub shaft: f32,
 }
 
 #[derive(Args)]

@@ -12,7 +12,8 @@ const FRAMES: u32 = 15;
 
 pub fn doctor() -> anyhow::Result<Report> {
     let (gpu, volume) = (Gpu::headless()?, demo::nose()?);
-    let (mut renderer, plan) = (Renderer::new(&gpu, &volume)?, Plan::suggested(&volume, 0));
+    let (mut renderer, plan) =
+        (Renderer::new(&gpu, &volume)?, Plan::starting_at(crate::plan::Entrance::of(&volume).camera, &volume, 0));
     let (frame_ms, _) =
         median_frame_ms(&mut renderer, &plan, (glam::UVec2::splat(SIDE), Quality::MOVING), Some(FRAMES))?;
     let (adapter, per_second) = (&gpu.adapter, 1000.0 / frame_ms);

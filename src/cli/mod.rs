@@ -8,6 +8,7 @@ mod network;
 mod output;
 mod pictures;
 mod series;
+mod structures;
 mod technique;
 mod view;
 
@@ -55,6 +56,7 @@ fn execute(cli: Cli) -> anyhow::Result<Report> {
         Some(Command::Info(choice)) => series::info(&open()?, &choice),
         Some(Command::Prepare(choice)) => series::prepare(&open()?, &choice),
         Some(Command::Probe { choice, at }) => series::probe(&open()?, &choice, &at),
+        Some(Command::Path(wayfinding)) => series::path(&open()?, &wayfinding),
         Some(Command::Doctor) => doctor::doctor(),
         Some(Command::Render(render)) => pictures::render(&open()?, &render),
         Some(Command::Capture(capture)) => pictures::capture(&open()?, &settings, &capture),

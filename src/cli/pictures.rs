@@ -21,8 +21,10 @@ pub fn render(
     Render { choice, out, depth, secretion, frames, view }: &Render,
 ) -> anyhow::Result<Report> {
     let (case, gpu) = rayon::join(|| view.open(archive, choice), Gpu::headless);
-    let (case, gpu) = (case?, gpu?);
-    let (mut renderer, plan) = (case.renderer(&gpu)?, &case.plan);
+    let (mut case, gpu) = (case?, gpu?);
+    let mut renderer = case.renderer(&gpu)?;
+    case.plan.answer_route(renderer.volume())?;
+    let plan = &case.plan;
     let (frame_ms, canvas) = median_frame_ms(&mut renderer, plan, (view.size, view.quality()), *frames)?;
     write_png(&renderer.annotated(&canvas, plan)?, out)?;
     let (height, width) = (view.size.y, view.size.x);

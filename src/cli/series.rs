@@ -1,12 +1,13 @@
 //! Commands that read one series.
 
-use super::args::Choice;
+use super::args::{Choice, Wayfinding};
 use super::output::Report;
 use crate::archive::Archive;
 use crate::dicom::display_name;
-use crate::plan::Plan;
+use crate::plan::{Camera, Entrance, Plan, Reach, Route};
 use crate::service::{Scan, Summary};
 use crate::volume::{Progress, Stack, Volume, Warning};
+use anyhow::Context;
 use glam::Vec3;
 use serde_json::{Value, json};
 
@@ -31,7 +32,9 @@ fn xyz(vector: Vec3) -> String {
 
 pub fn info(archive: &Archive, choice: &Choice) -> anyhow::Result<Report> {
     let (scan, stack, volume) = open(archive, choice)?;
-    let (plan, warnings, grid) = (Plan::suggested(&volume, stack), scan.warnings(Some(&volume)), volume.grid());
+    let entrance = Entrance::of(&volume);
+    let (plan, warnings, grid) =
+        (Plan::starting_at(entrance.camera, &volume, stack), scan.warnings(Some(&volume)), volume.grid());
     let (levels, unit, camera) = (&volume.description.levels, volume.description.value_per_voxel_unit, plan.camera);
     let (stacks, (low, high)): (Vec<_>, _) = (scan.survey.stacks.iter().map(Stack::label).collect(), grid.bounds());
     let value = json!({
@@ -45,6 +48,7 @@ pub fn info(archive: &Archive, choice: &Choice) -> anyhow::Result<Report> {
         "wall_hu": plan.tissue.wall * unit,
         "secretion_hu": plan.tissue.secretion_width * unit,
         "start": { "eye": camera.eye, "dir": camera.forward(), "up": camera.up() },
+        "nostrils": { "right": entrance.nostrils[0], "left": entrance.nostrils[1] },
         "warnings": warnings_json(&warnings),
     });
     let patient = &scan.series.study.patient;
@@ -89,4 +93,40 @@ pub fn probe(archive: &Archive, choice: &Choice, points: &[Vec3]) -> anyhow::Res
         format!("{}  {}", xyz(at), value.map_or("outside".into(), |hu| format!("{hu:.1}")))
     };
     Ok(Report::new(values.iter().map(|hu| json!({ "hu": hu })).collect(), points.iter().zip(&values).map(line)))
+}
+
+/// It goes by the scan alone, and by no saved plan.
+pub fn path(archive: &Archive, Wayfinding { choice, from, to, wall_hu, shaft }: &Wayfinding) -> anyhow::Result<Report> {
+    let (_, stack, volume) = open(archive, choice)?;
+    let mut plan = Plan::starting_at(Camera::upright(*to, Vec3::Y), &volume, stack);
+    plan.tissue.wall = wall_hu.map_or(plan.tissue.wall, |value| value / volume.description.value_per_voxel_unit);
+    let starts = from.map_or_else(|| Entrance::of(&volume).starts(), |from| vec![from]);
+    (plan.route, plan.shaft.diameter_mm) = (Some(Route { starts, target: *to, guidance: None }), *shaft);
+    plan.answer_route(&volume)?;
+    let guidance = plan.guidance().context("the search gave no answer")?;
+    let way = guidance.blockage.is_none().then_some(&guidance.way);
+    let rigid = |reach: Reach| {
+        let [up_deg, left_deg] = reach.angles_deg();
+        json!({
+            "reaches": reach.reaches(),
+            "pivot": reach.pivot,
+            "depth_mm": reach.depth_mm(),
+            "up_deg": up_deg,
+            "left_deg": left_deg,
+            "clearance_mm": reach.clearance_mm,
+            "optic": reach.sight.map(|sight| sight.optic),
+        })
+    };
+    let value = json!({
+        "points": way.map(|way| way.stations.iter().map(|station| station.at).collect::<Vec<_>>()),
+        "length_mm": way.map(|way| way.length_mm()),
+        "min_clearance_mm": way.and_then(|way| way.stations.iter().map(|station| station.clearance_mm).reduce(f32::min)),
+        "narrowest": way.and_then(|way| way.narrowest()).map(|station| station.at),
+        "blocked": guidance.blockage.map(|[from, to]| json!({ "from": from, "to": to })),
+        "rigid": guidance.reach.map(rigid),
+    });
+    let mut lines = vec![format!("{}.", guidance.summary())];
+    lines.extend(guidance.blockage.map(|[from, to]| format!("Blocked between {} and {}.", xyz(from), xyz(to))));
+    lines.extend(guidance.reach.iter().flat_map(|reach| reach.sentences(*shaft)));
+    Ok(Report::new(value, lines))
 }

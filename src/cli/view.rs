@@ -1,6 +1,7 @@
 //! The flags that set up a view. What they leave out is as the viewer would open it.
 
 use super::args::Choice;
+use super::structures::StructureFlags;
 use super::technique::Technique;
 use crate::archive::Archive;
 use crate::case::{Case, Opening};
@@ -83,6 +84,8 @@ pub struct View {
     fresh: bool,
     #[command(flatten)]
     technique: Technique,
+    #[command(flatten)]
+    structures: StructureFlags,
 }
 
 impl View {
@@ -99,6 +102,7 @@ impl View {
             tracing::warn!("{problem}; the defaults are used");
         }
         self.technique.apply(&mut case, self.eye.is_none())?;
+        self.structures.apply(&mut case)?;
         self.apply(&mut case.plan, case.volume.description.value_per_voxel_unit)?;
         Ok(case)
     }

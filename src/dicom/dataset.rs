@@ -86,7 +86,13 @@ impl DataSet {
 
     /// Text in this data set's Specific Character Set; empty if absent.
     pub fn text(&self, tag: Tag) -> String {
-        let charset = CharacterSet::new(&self.code(tags::SPECIFIC_CHARACTER_SET));
+        self.text_within(self, tag)
+    }
+
+    /// An item's text, in the character set of the object that holds it unless it names its own.
+    pub fn text_within(&self, object: &Self, tag: Tag) -> String {
+        let holder = if self.contains(tags::SPECIFIC_CHARACTER_SET) { self } else { object };
+        let charset = CharacterSet::new(&holder.code(tags::SPECIFIC_CHARACTER_SET));
         charset.decode(self.bytes(tag)).trim_matches([' ', '\0']).to_owned()
     }
 

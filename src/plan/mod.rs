@@ -2,41 +2,60 @@
 
 mod appearance;
 mod camera;
+mod cavity;
 mod clipping;
 mod drawing;
+mod exposure;
 mod flight;
 mod history;
 mod lens;
+mod measurement;
+mod opening;
+mod pathfinding;
 mod preset;
+mod rehearsal;
+mod rigid;
+mod route;
 mod sketch;
 mod slices;
 mod start;
 mod steering;
+mod structure;
 mod surroundings;
 mod technique;
 mod transfer;
+mod way;
 
 pub use appearance::{Amount, Appearance, Light, Look, Normals, Smoothing, Tissue};
 pub use camera::Camera;
+pub use cavity::Cavity;
 pub use clipping::{ClipPlane, Clipping};
 pub use drawing::{Dab, Drawing, Drawings, Ink, LAYERS, Pen, Shape, Surface};
+pub use exposure::Exposure;
 pub use flight::Flight;
 pub use history::History;
 pub use lens::{Lens, Scope};
+pub use measurement::{Measurement, Quantity, volume_text};
+pub use opening::Opening;
 pub use preset::Preset;
+pub use rehearsal::Rehearsal;
+pub use rigid::{Reach, Shaft};
+pub use route::{Guidance, Route};
 pub use sketch::{Easel, Sketch};
 pub use slices::{Axis, GreyWindow, Layout, Pane, SliceView, Slices};
-pub use start::start_pose;
+pub use start::Entrance;
 pub use steering::{Airspace, Glide};
+pub use structure::{Growth, Palette, Reveal, Structure, Structures};
 pub use surroundings::Surroundings;
 pub use technique::{Fusion, Lighting, Medium, Mode, Overlay, Sampling};
 pub use transfer::{Stop, Transfer, TransferPreset};
+pub use way::Way;
 
 use crate::volume::Volume;
 use serde::{Deserialize, Serialize};
 
-/// Raise it, and convert in `Plan::from_json`, when a stored field changes its meaning.
-const VERSION: u32 = 1;
+/// Raise it with every new field, so that an older Ostium leaves the plan alone and drops nothing from it.
+const VERSION: u32 = 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum PlanError {
@@ -73,15 +92,19 @@ pub struct Plan {
     pub drawings: Drawings,
     pub bookmarks: Vec<Bookmark>,
     pub flight: Flight,
+    #[serde(default)]
+    pub route: Option<Route>,
+    #[serde(default)]
+    pub shaft: Shaft,
+    #[serde(default)]
+    pub measurements: Vec<Measurement>,
+    #[serde(default)]
+    pub structures: Structures,
+    #[serde(default)]
+    pub rehearsal: Rehearsal,
 }
 
 impl Plan {
-    /// What a series opens with the first time.
-    pub fn suggested(volume: &Volume, stack: usize) -> Self {
-        let tissue = Tissue::suggested(&volume.description.levels);
-        Self::starting_at(start_pose(Airspace::new(volume, tissue.wall)), volume, stack)
-    }
-
     pub fn starting_at(camera: Camera, volume: &Volume, stack: usize) -> Self {
         Self {
             version: VERSION,
@@ -100,6 +123,11 @@ impl Plan {
             drawings: Drawings::default(),
             bookmarks: Vec::new(),
             flight: Flight::default(),
+            route: None,
+            shaft: Shaft::default(),
+            measurements: Vec::new(),
+            structures: Structures::default(),
+            rehearsal: Rehearsal::default(),
         }
     }
 
@@ -109,13 +137,32 @@ impl Plan {
             version: u32,
         }
         match serde_json::from_str::<Header>(json)?.version {
-            ..=VERSION => Ok(serde_json::from_str(json)?),
+            ..=VERSION => Ok(Self { version: VERSION, ..serde_json::from_str(json)? }),
             _ => Err(PlanError::TooNew),
         }
     }
 
     pub fn to_json(&self) -> serde_json::Result<String> {
         serde_json::to_string(self)
+    }
+
+    /// They are stored apart from the JSON, which only names them.
+    pub fn shapes(&mut self) -> impl Iterator<Item = &mut crate::shape::Shape> {
+        let cavities = self.measurements.iter_mut().filter_map(|measurement| match &mut measurement.quantity {
+            Quantity::Cavity { shape, .. } => Some(shape),
+            _ => None,
+        });
+        self.structures.all.iter_mut().map(|structure| &mut structure.shape).chain(cavities)
+    }
+
+    /// The pictures show something that the scan does not.
+    pub fn is_simulated(&self) -> bool {
+        !self.rehearsal.balls().is_empty()
+    }
+
+    /// What paths and measurements go by, whatever is clipped away or shown as a volume.
+    pub fn anatomy<'a>(&self, volume: &'a Volume) -> Airspace<'a> {
+        Airspace::new(volume, self.tissue.wall)
     }
 
     pub fn lens(&self, size: glam::Vec2) -> Lens {
@@ -163,6 +210,7 @@ impl Plan {
             self.slices.follow(camera.eye);
         }
         self.camera = camera;
+        self.shaft.pivot.take_if(|&mut pivot| !Shaft::is_tip(pivot, &camera));
     }
 
     /// True if nothing but the camera and the slices' positions tells the two apart.

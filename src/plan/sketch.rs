@@ -58,6 +58,13 @@ impl Easel<'_> {
         }
     }
 
+    pub fn is_in_sight(&self, pixel: Vec2) -> bool {
+        match self {
+            Self::Wall { lens, .. } => lens.shows(pixel),
+            Self::Slice { size, .. } => pixel.min_element() >= 0.0 && pixel.cmple(*size).all(),
+        }
+    }
+
     /// Where a point of a drawing appears, unless it is hidden or belongs to another view.
     pub fn locate(&self, surface: Surface, point: Vec3) -> Option<Vec2> {
         let pixel = self.project(point)?;

@@ -1,77 +1,163 @@
-//! Finds a first place for the camera: enclosed air near the body's middle, with something to look at.
+//! Finds where an examination begins, by anatomy alone: a nostril, else the trachea, else the largest air space.
 
 use super::steering::directions;
 use super::{Airspace, Camera};
-use glam::{Vec3, vec3};
+use crate::volume::{Body, Volume, voxels_in};
+use glam::{IVec3, Vec2, Vec3, vec3};
 use rayon::prelude::*;
 
-const RAYS: usize = 40;
 const REACH_MM: f32 = 120.0;
-/// Lattice points along the scan's longest side.
-const LATTICE: f32 = 72.0;
-const MOST_CANDIDATES: usize = 2500;
+/// A nose stands this far before the cheeks. A chin or a brow does not.
+const LEAST_NOSE_MM: f32 = 13.0;
+const CHEEK_MM: f32 = 24.0;
+/// Both lungs hold more, and no head has as much.
+const LEAST_LUNG_MM3: f32 = 200_000.0;
 
-pub fn start_pose(air: Airspace<'_>) -> Camera {
-    let candidates = candidates(air);
-    let every = candidates.len().div_ceil(MOST_CANDIDATES).max(1);
-    let scored =
-        candidates.par_iter().step_by(every).filter_map(|&(at, off_middle)| Some((merit(air, at, off_middle)?, at)));
-    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((_, eye)) => Camera::upright(eye, best_view(air, eye)),
-        None => {
-            let (low, high) = air.volume.grid().bounds();
-            Camera::upright(air.volume.grid().centre().with_y(low.y - 0.5 * (high - low).max_element()), Vec3::Y)
-        }
+#[derive(Clone, Debug)]
+pub struct Entrance {
+    pub camera: Camera,
+    /// The patient's right and left.
+    pub nostrils: [Option<Vec3>; 2],
+}
+
+impl Entrance {
+    pub fn of(volume: &Volume) -> Self {
+        let air = Airspace::new(volume, volume.description.levels.wall);
+        let nostrils = nose_tip(air).map_or([None; 2], |tip| nostrils(air, tip));
+        let views = nostrils.into_iter().flatten().map(|eye| best_view(air, eye, vec3(0.0, 0.96, 0.28), 0.8));
+        let camera = match views.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, camera)) => camera,
+            None => in_the_trunk(air, &Body::of(volume, air.wall)).unwrap_or_else(|| {
+                let (low, high) = air.volume.grid().bounds();
+                Camera::upright(air.volume.grid().centre().with_y(low.y - 0.5 * (high - low).max_element()), Vec3::Y)
+            }),
+        };
+        Self { camera, nostrils }
+    }
+
+    /// Where a way may begin.
+    pub fn starts(&self) -> Vec<Vec3> {
+        let nostrils: Vec<Vec3> = self.nostrils.into_iter().flatten().collect();
+        if nostrils.is_empty() { vec![self.camera.eye] } else { nostrils }
     }
 }
 
-/// Air with soft tissue to its left and right, and how far it lies from the middle between the outermost tissue.
-/// A head rest is thin, so it rarely passes for a body.
-fn candidates(air: Airspace<'_>) -> Vec<(Vec3, f32)> {
-    let (low, high) = air.volume.grid().bounds();
-    let step_mm = (high - low).max_element() / LATTICE;
-    let counts = ((high - low) / step_mm).ceil().max(Vec3::ONE);
-    let row = |index: usize| {
-        let (y, z) = (index % counts.y as usize, index / counts.y as usize);
-        let point = |x: usize| low + (high - low) * (vec3(x as f32, y as f32, z as f32) + 0.5) / counts;
-        let is_air: Vec<bool> = (0..counts.x as usize).map(|x| air.contains(point(x))).collect();
-        let is_body = |run: &[bool]| !run.contains(&true);
-        let (first, last) = (is_air.windows(3).position(is_body), is_air.windows(3).rposition(is_body));
-        let (first, last) = (first.unwrap_or(0), last.unwrap_or(0));
-        let off_middle = |x: usize| (2.0 * x as f32 - (first + last + 2) as f32).abs() / (last + 2 - first) as f32;
-        (first..last).filter(|&x| is_air[x]).map(|x| (point(x), off_middle(x))).collect::<Vec<_>>()
+/// The point of the front that stands out most from what lies to its left and right.
+fn nose_tip(air: Airspace<'_>) -> Option<Vec3> {
+    const STEP_MM: f32 = 3.0;
+    let ((low, high), cheek) = (air.volume.grid().bounds(), (CHEEK_MM / STEP_MM) as usize);
+    let counts = ((high - low) / STEP_MM).ceil().as_uvec3();
+    let front = |x: u32, z: u32| {
+        let mut from = low + STEP_MM * vec3(x as f32 + 0.5, 0.0, z as f32 + 0.5);
+        // A mask, a strap or a blanket is thin.
+        for _ in 0..4 {
+            from.y += air.wall_distance(from, Vec3::Y, high.y - from.y)?;
+            match (1..=3).map(|mm| from + mm as f32 * Vec3::Y).find(|&behind| air.contains(behind)) {
+                Some(behind) => from = behind,
+                None => return Some(from),
+            }
+        }
+        None
     };
-    let mut all: Vec<_> = (0..(counts.y * counts.z) as usize).into_par_iter().flat_map_iter(row).collect();
-    // Lungs would otherwise crowd the trachea out.
-    all.sort_by(|a, b| a.1.total_cmp(&b.1));
-    all.truncate(4 * MOST_CANDIDATES);
-    all
+    let row = |z: u32| {
+        let fronts: Vec<Option<Vec3>> = (0..counts.x).map(|x| front(x, z)).collect();
+        let standing_out = |around: &[Option<Vec3>]| {
+            let (tip, right, left) = (around[cheek]?, around[0]?, around[2 * cheek]?);
+            let is_face = right.y.max(left.y) - tip.y < 55.0 && (right.y - left.y).abs() < 22.0;
+            is_face.then_some((right.y.min(left.y) - tip.y, tip))
+        };
+        fronts.windows(2 * cheek + 1).filter_map(standing_out).collect::<Vec<_>>()
+    };
+    let all: Vec<(f32, Vec3)> =
+        (0..counts.z).into_par_iter().flat_map_iter(row).filter(|it| it.0 >= LEAST_NOSE_MM).collect();
+    // A nose is a patch of such points, and has the top of a head above it, not a chest's width beside it.
+    let merit = |tip: Vec3| all.iter().filter(|other| other.1.distance(tip) < 12.0).map(|other| other.0).sum::<f32>();
+    let is_on_a_head = |tip: Vec3| {
+        let behind = tip + 75.0 * Vec3::Y;
+        let edge = |side: Vec3| air.wall_distance(behind + 125.0 * side, -side, 125.0).is_none_or(|mm| mm > 1.0);
+        edge(Vec3::X) || edge(Vec3::NEG_X)
+    };
+    let best =
+        all.iter().filter(|it| is_on_a_head(it.1)).map(|it| (merit(it.1), it.1)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let patch = all.iter().map(|it| it.1).filter(|other| other.distance(best.1) < 20.0);
+    patch.min_by(|a, b| a.y.total_cmp(&b.y)).filter(|_| best.0 > 6.0 * LEAST_NOSE_MM)
 }
 
-fn merit(air: Airspace<'_>, at: Vec3, off_middle: f32) -> Option<f32> {
-    let hits: Vec<(Vec3, f32)> =
-        directions(RAYS).filter_map(|way| Some((way, air.wall_distance(at, way, REACH_MM)?))).collect();
-    let enclosure = hits.len() as f32 / RAYS as f32;
-    let clearance_mm = hits.iter().map(|hit| hit.1).fold(REACH_MM, f32::min);
-    let sight_mm = hits.iter().map(|hit| hit.1).fold(0.0, f32::max);
-    // Lung and foam are darker than the wall threshold, but lighter than air.
+/// Roomy, walled air just behind the tip, on either side of the septum.
+fn nostrils(air: Airspace<'_>, tip: Vec3) -> [Option<Vec3>; 2] {
+    let places = voxels_in([IVec3::new(-15, 5, -24), IVec3::new(15, 32, 10)]).map(|mm| tip + mm.as_vec3());
+    let places: Vec<Vec3> = places.filter(|&at| air.volume.at(at).is_some() && air.contains(at)).collect();
+    let merit = |&at: &Vec3| {
+        let gap = |way: Vec3| air.wall_distance(at, way, 16.0);
+        (gap(Vec3::X)? + gap(Vec3::NEG_X)? < 18.0).then_some(())?;
+        let depths: Vec<(Vec3, Option<f32>)> =
+            directions(40).map(|way| (way, air.wall_distance(at, way, 35.0))).collect();
+        let escaping = depths.iter().filter(|(way, depth)| depth.is_none() && (way.y < 0.3 || way.z < -0.5)).count();
+        let sight_mm =
+            depths.iter().filter(|it| it.0.y > 0.5 && it.0.z > -0.5).map(|it| it.1.unwrap_or(35.0)).fold(0.0, f32::max);
+        let room_mm = depths.iter().filter_map(|it| it.1).fold(3.5, f32::min);
+        let nearness = (-(at - tip - vec3(0.0, 15.0, -3.0)).with_x(0.0).length() / 12.0).exp();
+        (escaping <= 9).then(|| (room_mm * nearness * sight_mm.sqrt() * (1.0 - 0.07 * escaping as f32), at))
+    };
+    let scored: Vec<(f32, Vec3)> = places.par_iter().filter_map(merit).collect();
+    let best = |is_wanted: &dyn Fn(Vec3) -> bool| {
+        scored.iter().copied().filter(|it| is_wanted(it.1)).max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let Some(first) = best(&|_| true) else { return [None; 2] };
+    let is_across = |at: Vec3| {
+        (at.x - first.1.x).abs() > 5.0
+            && (at.x - tip.x) * (first.1.x - tip.x) <= 0.0
+            && !air.is_clear_between(at, at.with_x(first.1.x))
+    };
+    let second = best(&is_across);
+    let is_right = first.1.x < second.map_or(tip.x, |second| second.1.x);
+    if is_right { [Some(first), second] } else { [second, Some(first)] }.map(|side| side.map(|found| found.1))
+}
+
+fn in_the_trunk(air: Airspace<'_>, body: &Body) -> Option<Camera> {
+    let spaces = body.spaces();
+    if let Some(eye) = trachea(air, spaces.iter().flatten().map(|cell| cell.0).collect(), body.cell_mm3()) {
+        return Some(best_view(air, eye, Vec3::NEG_Z, 0.85).1);
+    }
+    let in_air = spaces
+        .iter()
+        .filter_map(|space| space.iter().filter(|cell| air.contains(cell.0)).max_by(|a, b| a.1.total_cmp(&b.1)));
+    in_air.map(|&(eye, _)| best_view(air, eye, Vec3::ZERO, -1.0).1).next()
+}
+
+/// A round, upright tube of clear air, between the lungs and in their upper half.
+fn trachea(air: Airspace<'_>, cells: Vec<Vec3>, cell_mm3: f32) -> Option<Vec3> {
     let levels = &air.volume.description.levels;
-    let murk = hits.iter().map(|&(way, distance)| air.volume.at_or_air(at + 0.5 * distance * way) - levels.air);
-    let murk = (murk.sum::<f32>() / RAYS as f32 / levels.contrast()).max(0.0);
-    let is_solid = |&&(way, distance): &&(Vec3, f32)| !air.contains(at + (distance + 4.0) * way);
-    let solidity = hits.iter().filter(is_solid).count() as f32 / RAYS as f32;
-    let room = clearance_mm.min(5.0) * sight_mm.min(45.0).sqrt();
-    (enclosure >= 0.7).then(|| room * enclosure.powi(4) * (0.3 + solidity) * (-4.0 * off_middle - 10.0 * murk).exp())
+    let murk = |at: Vec3| (air.volume.at_or_air(at) - levels.air) / levels.contrast();
+    let lung: Vec<Vec3> = cells.iter().copied().filter(|&at| murk(at) > 0.04).collect();
+    (lung.len() as f32 * cell_mm3 > LEAST_LUNG_MM3).then_some(())?;
+    let [low, high] = [Vec3::min, Vec3::max].map(|pick| lung.iter().copied().reduce(pick).unwrap_or_default());
+    let middle = low.midpoint(high);
+    let wanted = middle.with_z((high.z - 10.0).min(air.volume.grid().bounds().1.z - 12.0));
+    let merit = |&at: &Vec3| {
+        let ways = (0..12).map(|index| Vec2::from_angle(index as f32 * std::f32::consts::TAU / 12.0).extend(0.0));
+        let radii: Vec<f32> = ways.map(|way| air.wall_distance(at, way, 20.0)).collect::<Option<_>>()?;
+        let below =
+            directions(200).filter(|way| way.z < -0.85).map(|way| air.wall_distance(at, way, 60.0).unwrap_or(60.0));
+        let (least_mm, sight_mm) = (radii.into_iter().fold(f32::MAX, f32::min), below.fold(0.0, f32::max));
+        let off = (at - wanted) / vec3(25.0, 1e3, 40.0);
+        (least_mm > 2.0 && sight_mm > 30.0)
+            .then(|| (least_mm * (-off.length_squared() - 8.0 * murk(at).max(0.0)).exp(), at))
+    };
+    let central = cells.par_iter().filter(|at| (at.x - middle.x).abs() < 45.0 && at.z > middle.z);
+    central.filter_map(merit).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
 
-/// The direction whose cone of sight is deepest, level ones being preferred.
-fn best_view(air: Airspace<'_>, eye: Vec3) -> Vec3 {
+/// The deepest cone of sight among those within `least_cosine` of `roughly`, and how deep it is.
+fn best_view(air: Airspace<'_>, eye: Vec3, roughly: Vec3, least_cosine: f32) -> (f32, Camera) {
     // A way out of the scan shows nothing.
-    let depth = |way: Vec3| (way, air.wall_distance(eye, way, REACH_MM).map_or(10.0, |depth| depth.min(60.0)));
+    let depth = |way: Vec3| (way, air.wall_distance(eye, way, REACH_MM).map_or(5.0, |depth| depth.min(60.0)));
     let depths: Vec<(Vec3, f32)> = directions(800).map(depth).collect();
     let merit = |forward: Vec3| {
         let seen: f32 = depths.iter().map(|&(way, depth)| depth * (way.dot(forward) - 0.8).max(0.0)).sum();
-        seen * (1.0 - 0.5 * forward.z.abs())
+        seen * (1.0 - 0.3 * forward.z.abs())
     };
-    directions(300).map(|way| (merit(way), way)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Vec3::Y, |best| best.1)
+    let ways = directions(600).filter(|way| way.dot(roughly) > least_cosine);
+    let (merit, way) = ways.map(|way| (merit(way), way)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, Vec3::Y));
+    (merit, Camera::upright(eye, way))
 }

@@ -38,6 +38,17 @@ impl<'a> Airspace<'a> {
         self.wall_distance(from, (to - from).normalize_or(Vec3::X), from.distance(to)).is_none()
     }
 
+    /// The distance to the nearest wall, or `reach_mm` if that is less.
+    pub fn clearance_mm(&self, at: Vec3, reach_mm: f32) -> f32 {
+        let nearer = |best: (f32, Vec3), way: Vec3| self.wall_distance(at, way, best.0).map_or(best, |gap| (gap, way));
+        let mut best = directions(40).fold((reach_mm, Vec3::X), nearer);
+        for swing in [0.3, 0.15, 0.07] {
+            let (way, (a, b)) = (best.1, best.1.any_orthonormal_pair());
+            best = [a, -a, b, -b].map(|aside| (way + swing * aside).normalize()).into_iter().fold(best, nearer);
+        }
+        best.0
+    }
+
     /// Where a push from `from` ends, sliding along the walls that it meets.
     pub fn slide(&self, from: Vec3, push: Vec3) -> Vec3 {
         self.trace(from, push).last().copied().unwrap_or(from)
@@ -74,6 +85,23 @@ impl<'a> Airspace<'a> {
     fn crowding(&self, at: Vec3) -> Vec3 {
         let push = |axis: Vec3| self.wall_distance(at, axis, CLEARANCE_MM).map_or(0.0, |gap| CLEARANCE_MM - gap);
         0.5 * Vec3::from_array(Vec3::AXES.map(|axis| push(-axis) - push(axis)))
+    }
+
+    /// Air with a little room, if there is any within `reach_mm` of a point that was picked on or near a wall.
+    pub fn air_beside(&self, point: Vec3, reach_mm: f32) -> Option<Vec3> {
+        const ROOM_MM: f32 = 1.0;
+        let shells = (0..=(reach_mm / 0.5) as usize).map(|shell| 0.5 * shell as f32);
+        let mut near = shells.flat_map(|radius_mm| directions(60).map(move |way| point + radius_mm * way));
+        let found = near.find(|&at| self.contains(at))?;
+        let roomier = |at: Vec3, _| match self.clearance_mm(at, ROOM_MM) {
+            gap_mm if gap_mm < 0.99 * ROOM_MM => {
+                let steps = directions(30).map(|way| at + 0.3 * way).filter(|&next| self.is_clear_between(at, next));
+                let rooms = steps.map(|next| (self.clearance_mm(next, 2.0 * ROOM_MM), next)).chain([(gap_mm, at)]);
+                rooms.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(at, |best| best.1)
+            }
+            _ => at,
+        };
+        Some((0..4).fold(found, roomier))
     }
 
     /// `point` itself if it is air. Otherwise the nearest air, a little away from its wall.

@@ -2,10 +2,10 @@
 
 use super::marks::{LETTERING, SHADOW};
 use super::{Colour, Mark};
-use crate::plan::{Clipping, Drawing, Drawings, Easel, Mode, Pen, Plan, Shape};
+use crate::plan::{Clipping, Drawing, Drawings, Easel, Mode, Pen, Plan, Shape, volume_text};
 use glam::{Vec2, vec2};
 
-const NOTICE: Colour = [251, 191, 36, 255];
+pub(super) const NOTICE: Colour = [251, 191, 36, 255];
 const UNCERTAIN: Colour = [125, 180, 255, 255];
 
 /// Strokes on the wall are left to the GPU.
@@ -57,7 +57,16 @@ fn arrow(tail: Vec2, tip: Vec2, width: f32, colour: Colour) -> Vec<Mark> {
 /// What sets the picture apart from the plain scan.
 pub fn notice_marks(plan: &Plan, is_reduced: bool, size: Vec2) -> Vec<Mark> {
     let (appearance, is_endoscopy) = (&plan.appearance, plan.mode == Mode::Endoscopy);
+    let removed = format!("SIMULATED: {} of tissue removed", volume_text(plan.rehearsal.removed_mm3()));
+    let shows_risk = plan.structures.at_risk().next().is_some() && plan.mode != Mode::Mip;
     let notices = [
+        (plan.is_simulated(), &*removed, NOTICE),
+        (
+            plan.structures.exposed().next().is_some(),
+            ["", "Ghost view", "Section view"][plan.structures.reveal as usize],
+            NOTICE,
+        ),
+        (shows_risk, "To a structure at risk: violet under 2 mm, yellow 5, green 10", LETTERING),
         (is_reduced, "Reduced resolution: the scan exceeds this graphics adapter", NOTICE),
         (plan.clipping != Clipping::NONE, "Clipped", NOTICE),
         (plan.medium.see_through > 0.0 && is_endoscopy, "Translucent wall", NOTICE),

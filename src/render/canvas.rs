@@ -1,6 +1,7 @@
 //! The textures that one shot is drawn into, and how far that has got.
 
 use super::gpu::describe;
+use super::layers::Layers;
 use super::{Gpu, RenderError, Shot};
 use glam::UVec2;
 use image::RgbImage;
@@ -46,6 +47,7 @@ pub struct Canvas {
     pub(super) gathered: TextureView,
     /// The extracted buffers after the first and the second direction of smoothing.
     smoothed: Option<[[TextureView; 2]; 2]>,
+    layers: Option<Layers>,
     /// The mean of the finished samples.
     pub(super) shaded: TextureView,
     /// That with the strokes on it.
@@ -69,13 +71,14 @@ impl Canvas {
         let [shaded, picture] = [(); 2].map(|()| target(gpu, shot.size(), PICTURE_FORMAT));
         let extracted = buffers(gpu, &shot);
         Self {
-            shot,
             finished_samples: 0,
             finished_rows: 0,
             extracted,
             scouted: target(gpu, shot.rays / shot.tile() + 2, SCOUT_FORMAT),
             gathered: target(gpu, shot.rays, PICTURE_FORMAT),
             smoothed: None,
+            layers: None,
+            shot,
             shaded,
             picture,
             gpu: gpu.clone(),
@@ -85,7 +88,7 @@ impl Canvas {
     /// Starts over, keeping the textures if they fit.
     pub fn restart(&mut self, shot: Shot) {
         if (shot.size(), shot.rays) != (self.shot.size(), self.shot.rays) {
-            *self = Self::new(&self.gpu, shot);
+            *self = Self::new(&self.gpu, shot.clone());
         }
         (self.shot, self.finished_samples, self.finished_rows) = (shot, 0, 0);
     }
@@ -109,6 +112,12 @@ impl Canvas {
 
     pub(super) fn smoothed(&mut self) -> [[TextureView; 2]; 2] {
         self.smoothed.get_or_insert_with(|| [(); 2].map(|()| buffers(&self.gpu, &self.shot))).clone()
+    }
+
+    /// `None` if the shot has no structure to draw.
+    pub(super) fn layers(&mut self) -> Option<Layers> {
+        let new = || Layers::new(&self.gpu, self.shot.size());
+        (self.shot.scenery.layers() > 0).then(|| self.layers.get_or_insert_with(new).clone())
     }
 
     pub fn read_picture(&self) -> Result<RgbImage, RenderError> {

@@ -7,14 +7,18 @@ mod blit;
 mod canvas;
 mod gpu;
 mod integrals;
+mod layers;
 mod leaps;
 mod marks;
 mod mucosa;
 mod orientation;
 mod passes;
+mod planning;
 mod raster;
+mod regions;
 mod renderer;
 mod scan_textures;
+mod scenery;
 mod sheet;
 mod slice;
 mod strokes;
@@ -27,6 +31,7 @@ pub use canvas::Canvas;
 pub use gpu::Gpu;
 pub use marks::{Colour, Mark};
 pub use orientation::orientation_marks;
+pub use planning::{measurement_marks, planning_marks};
 pub use renderer::Renderer;
 pub use scan_textures::Fused;
 pub use sheet::{Content, with_caption};
@@ -36,6 +41,7 @@ pub use turns::as_window;
 use crate::plan::{Appearance, Clipping, Lens, Medium, Mode, Normals, Overlay, Plan};
 use crate::plan::{Sampling, Surroundings, Tissue};
 use glam::UVec2;
+use std::sync::Arc;
 
 /// Along either side of a picture.
 pub const MOST_PIXELS: u32 = 4096;
@@ -69,7 +75,7 @@ impl Quality {
 }
 
 /// Everything that a picture depends on, but for the volumes and the drawings.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Shot {
     pub lens: Lens,
     /// Across and down. With fewer rays than pixels, the composition fills in between them.
@@ -83,6 +89,7 @@ pub struct Shot {
     sampling: Sampling,
     clipping: Clipping,
     overlay: Option<Overlay>,
+    scenery: Arc<scenery::Scenery>,
 }
 
 impl Shot {
@@ -93,6 +100,7 @@ impl Shot {
             lens: plan.lens(rays.as_vec2()),
             tissue: if is_endoscopy { plan.tissue } else { Tissue { wall: plan.wall(), secretion_width: 0.0 } },
             overlay: plan.overlay(),
+            scenery: scenery::Scenery::of(plan).into(),
             rays,
             quality,
             surroundings,

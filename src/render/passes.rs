@@ -3,6 +3,7 @@
 //! Options are compile-time constants because a software adapter pays for both sides of a branch.
 
 use super::canvas::{NORMAL_FORMAT, PICTURE_FORMAT, SCOUT_FORMAT, SURFACE_FORMAT};
+use super::layers::{self, GLASS_FORMAT, SOLID_FORMAT};
 use super::{Gpu, Shot, strokes};
 use crate::plan::{Amount, Mode, Normals};
 use std::collections::HashMap;
@@ -25,6 +26,10 @@ pub enum Pass {
     Smooth { is_vertical: bool },
     Compose { blends: bool },
     Paint,
+    Face,
+    Outline,
+    Mesh { is_glass: bool, is_cut: bool, is_capped: bool },
+    Cap { is_glass: bool },
 }
 
 /// The values of a shader's `override` constants.
@@ -33,17 +38,19 @@ type Constants = Vec<(&'static str, u8)>;
 impl Pass {
     pub fn source(self) -> &'static str {
         match self {
-            Self::Scout => shader!("sampling", "ray", "scout"),
-            Self::Extract => shader!("sampling", "ray", "extract"),
-            Self::March | Self::MarchBehindWall => shader!("sampling", "ray", "medium", "march"),
+            Self::Scout => shader!("sampling", "exposure", "ray", "scout"),
+            Self::Extract => shader!("sampling", "exposure", "ray", "extract"),
+            Self::March | Self::MarchBehindWall => shader!("sampling", "exposure", "ray", "layers", "medium", "march"),
             Self::Smooth { .. } => shader!("smooth"),
-            Self::Compose { .. } => shader!("buffers", "mucosa", "compose"),
+            Self::Compose { .. } => shader!("buffers", "mucosa", "layers", "structures", "compose"),
+            Self::Face | Self::Outline => shader!("sampling", "exposure", "ray", "layers", "cut"),
+            Self::Mesh { .. } | Self::Cap { .. } => shader!("exposure", "layers", "mesh"),
             Self::Paint => shader!("buffers", "paint"),
         }
     }
 
     fn constants(self, shot: &Shot) -> Constants {
-        let Shot { appearance, sampling, quality, mode, .. } = shot;
+        let Shot { appearance, sampling, quality, mode, scenery, .. } = shot;
         let (cubic, normals) = (("CUBIC", quality.is_cubic.into()), ("NORMALS", appearance.normals as u8));
         let (adaptive, counts) =
             (("ADAPTIVE", sampling.is_adaptive.into()), ("COUNTS_SAMPLES", sampling.shows_heat_map.into()));
@@ -54,13 +61,26 @@ impl Pass {
             Mode::Endoscopy => (shot.medium.see_through > 0.0).into(),
             _ => 2,
         };
+        let (reveal, glass) = (("REVEAL", scenery.reveal as u8), [1, 2, 2, 3][*mode as usize]);
         let mut constants = match self {
             Self::Scout => vec![cubic],
             Self::Extract => {
                 let bisections = ("BISECTIONS", if quality.samples > 1 || quality.is_cubic { 5 } else { 1 });
-                vec![cubic, normals, adaptive, counts, bisections, ("SPAN", (appearance.amount == Amount::Span).into())]
+                vec![
+                    cubic,
+                    normals,
+                    adaptive,
+                    counts,
+                    bisections,
+                    reveal,
+                    ("SPAN", (appearance.amount == Amount::Span).into()),
+                ]
             }
-            Self::March => vec![cubic, adaptive, counts, fused, ("MODE", *mode as u8)],
+            Self::March => {
+                let ends = ("ENDS_AT_SOLIDS", (scenery.layers() > 0 && *mode != Mode::Mip).into());
+                let labels = ("LABELS", (!scenery.labelled.is_empty()).into());
+                vec![cubic, adaptive, counts, fused, reveal, ends, labels, ("MODE", *mode as u8)]
+            }
             Self::MarchBehindWall => vec![cubic, adaptive, fused],
             Self::Smooth { is_vertical } => {
                 vec![("VERTICAL", is_vertical.into()), ("KIND", appearance.smoothing as u8)]
@@ -70,9 +90,17 @@ impl Pass {
                 ("NORMALS_FROM_DEPTH", (appearance.normals == Normals::Depth).into()),
                 ("UNCERTAINTY", appearance.shows_uncertainty.into()),
                 ("SHOWS", shows),
+                ("LAYERS", scenery.layers()),
+                ("SHOWS_RISK", (!scenery.at_risk.is_empty()).into()),
+                ("IS_PROJECTION", (*mode == Mode::Mip).into()),
                 upsamples,
             ],
             Self::Paint => vec![upsamples],
+            Self::Face | Self::Outline => vec![("CUBIC", 0), adaptive, reveal],
+            Self::Mesh { is_glass, is_cut, .. } => {
+                vec![("GLASS", glass * u8::from(is_glass)), ("REVEAL", reveal.1 * u8::from(is_cut))]
+            }
+            Self::Cap { is_glass } => vec![("GLASS", is_glass.into()), reveal],
         };
         constants.push(("DISTORTS", (shot.lens.straightness < 1.0).into()));
         constants
@@ -86,6 +114,12 @@ impl Pass {
             vec![Some(wgpu::ColorTargetState { blend, ..PICTURE_FORMAT.into() })]
         };
         match self {
+            Self::Face | Self::Mesh { is_glass: false, .. } | Self::Cap { is_glass: false } => plain(&[SOLID_FORMAT]),
+            Self::Outline | Self::Mesh { .. } | Self::Cap { .. } => {
+                let sum = wgpu::BlendComponent { dst_factor: BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
+                let blend = Some(wgpu::BlendState { color: sum, alpha: sum });
+                vec![Some(wgpu::ColorTargetState { blend, ..GLASS_FORMAT.into() })]
+            }
             Self::Scout => plain(&[SCOUT_FORMAT]),
             Self::Extract | Self::Smooth { .. } => plain(&[SURFACE_FORMAT, NORMAL_FORMAT]),
             Self::March => plain(&[SURFACE_FORMAT, NORMAL_FORMAT, PICTURE_FORMAT]),
@@ -103,10 +137,20 @@ impl Pass {
         let fragment_entry = match self {
             Self::March => Some("march"),
             Self::MarchBehindWall => Some("march_behind_wall"),
+            Self::Face => Some("face"),
+            Self::Outline => Some("outline"),
+            Self::Mesh { .. } => Some("mesh"),
+            Self::Cap { .. } => Some("cap"),
             _ => None,
+        };
+        let topology = match self {
+            Self::Paint => wgpu::PrimitiveTopology::TriangleStrip,
+            _ => wgpu::PrimitiveTopology::TriangleList,
         };
         let (entry, buffers) = match self {
             Self::Paint => ("segment_bounds", &[Some(strokes::LAYOUT)][..]),
+            Self::Mesh { .. } => ("mesh_corner", &layers::BUFFERS[..]),
+            Self::Cap { .. } => ("cap_corner", &layers::BUFFERS[..1]),
             _ => ("whole_picture", &[][..]),
         };
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -118,8 +162,8 @@ impl Pass {
                 compilation_options: compilation_options.clone(),
                 buffers,
             },
-            primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
-            depth_stencil: None,
+            primitive: wgpu::PrimitiveState { topology, ..Default::default() },
+            depth_stencil: layers::tests(self),
             multisample: Default::default(),
             fragment: Some(wgpu::FragmentState {
                 module,
@@ -153,6 +197,18 @@ impl Passes {
         targets: &[wgpu::TextureView],
         rows: Range<u32>,
     ) -> wgpu::RenderPass<'a> {
+        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
+        let attach =
+            |view| Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops });
+        let color_attachments = &targets.iter().map(attach).collect::<Vec<_>>();
+        let mut begun =
+            encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+        self.set(&mut begun, (pass, shot), bindings);
+        begun.set_scissor_rect(0, rows.start, targets[0].texture().width(), rows.end - rows.start);
+        begun
+    }
+
+    pub fn set(&self, begun: &mut wgpu::RenderPass<'_>, (pass, shot): (Pass, &Shot), bindings: &[BindingResource<'_>]) {
         let device = &self.gpu.device;
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         let pipeline =
@@ -161,15 +217,7 @@ impl Passes {
         let entries: Vec<_> = (0..).zip(bindings.iter().cloned()).map(entry).collect();
         let layout = &pipeline.get_bind_group_layout(0);
         let group = device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-        let attach =
-            |view| Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops });
-        let color_attachments = &targets.iter().map(attach).collect::<Vec<_>>();
-        let mut begun =
-            encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
         begun.set_pipeline(pipeline);
         begun.set_bind_group(0, &group, &[]);
-        begun.set_scissor_rect(0, rows.start, targets[0].texture().width(), rows.end - rows.start);
-        begun
     }
 }

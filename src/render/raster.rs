@@ -81,6 +81,21 @@ pub fn burn_marks(picture: &mut RgbImage, marks: &[Mark], scale: f32) {
     }
 }
 
+/// Lines that need not join, in pixels.
+pub fn burn_lines(
+    picture: &mut RgbImage,
+    lines: impl Iterator<Item = [Vec2; 2]>,
+    width: f32,
+    [red, green, blue]: [u8; 3],
+) {
+    let (mut path, size) = (PathBuilder::new(), vec2(picture.width() as f32, picture.height() as f32));
+    for [from, to] in lines.filter(|[a, b]| a.max(*b).min_element() > -width && a.min(*b).cmplt(size + width).all()) {
+        path.move_to(from.x, from.y);
+        path.line_to(to.x, to.y);
+    }
+    burn_path(picture, path.finish(), Some(width), [red, green, blue, 255], 1.0);
+}
+
 fn polyline(points: &[Vec2]) -> Option<tiny_skia::Path> {
     let mut path = PathBuilder::new();
     path.move_to(points.first()?.x, points[0].y);

@@ -1,13 +1,15 @@
-//! Runs the passes in turn (Kubisch 2007): casting rays, smoothing, deferred composition, then strokes.
+//! Runs the passes in turn (Kubisch 2007): solid structures, rays, smoothing, glass, composition, then strokes.
 
 use super::gpu::describe;
 use super::integrals::{BINS, Integrals};
+use super::layers::{Layers, Meshes, Sources};
 use super::leaps::{Leaps, Sought};
 use super::passes::{Pass, Passes};
+use super::regions::Region;
 use super::scan_textures::ScanTextures;
 use super::uniforms::Uniforms;
 use super::{Canvas, Fused, Gpu, RenderError, Shot, mucosa, strokes};
-use crate::plan::{Drawings, Mode, Smoothing, Transfer};
+use crate::plan::{Drawings, Mode, Plan, Smoothing, Transfer};
 use crate::volume::Volume;
 use std::ops::Range;
 use std::slice::from_ref;
@@ -27,6 +29,9 @@ pub struct Renderer {
     fused: Option<Fused>,
     leaps: Leaps,
     integrals: Option<(Transfer, TextureView)>,
+    meshes: Meshes,
+    labels: Option<Region>,
+    risk: Option<Region>,
     passes: Passes,
     mucosa: TextureView,
     colour_tables: TextureView,
@@ -45,6 +50,9 @@ impl Renderer {
             leaps: Leaps::default(),
             integrals: None,
             band: None,
+            meshes: Meshes::default(),
+            labels: None,
+            risk: None,
             passes: Passes::new(gpu),
             mucosa: mucosa::texture(gpu),
             colour_tables: mucosa::colour_tables(gpu),
@@ -65,6 +73,21 @@ impl Renderer {
 
     pub fn without_specks(&self, threshold: f32) -> Result<Self, RenderError> {
         Ok(Self { scan: self.scan.without_specks(&self.gpu, threshold)?, leaps: Leaps::default(), ..self.clone() })
+    }
+
+    /// With voxels of its own, from which the plan's rehearsal is cut.
+    pub fn carved(&self, plan: &Plan) -> Result<Self, RenderError> {
+        let mut carved = Self { scan: self.scan.for_carving(&self.gpu)?, ..self.clone() };
+        carved.recarve(plan).map(|_| carved)
+    }
+
+    /// Catches up with the plan's rehearsal, as do its clones' textures. True if that changed anything.
+    pub fn recarve(&mut self, plan: &Plan) -> Result<bool, RenderError> {
+        let has_changed = self.scan.carve(&self.gpu, plan.rehearsal.balls(), plan.tissue.wall)?;
+        if has_changed {
+            self.leaps = Leaps::default();
+        }
+        Ok(has_changed)
     }
 
     pub fn fuse(&mut self, fused: Option<Fused>) {
@@ -94,22 +117,32 @@ impl Renderer {
     /// Casts about `rays` more rays, and renews the picture if that completes a sample.
     /// Returns how many it cast, without waiting for them.
     pub fn advance(&mut self, canvas: &mut Canvas, drawings: &Drawings, rays: u32) -> u32 {
-        let (shot, size) = (canvas.shot, canvas.shot.rays);
+        let (shot, size, layers) = (canvas.shot.clone(), canvas.shot.rays, canvas.layers());
+        self.meshes.keep(&self.gpu, &shot.scenery.surfaces);
+        Region::keep_labels(&mut self.labels, &self.gpu, &shot.scenery.labelled, &self.scan.volume);
+        Region::keep_risk(&mut self.risk, &self.gpu, &shot.scenery.at_risk);
         let rows = canvas.finished_rows..size.y.min(canvas.finished_rows.saturating_add(rays.div_ceil(size.x).max(1)));
-        let of_rays = self.uniforms(&Shot { lens: shot.lens.resized(size.as_vec2()), ..shot }, canvas.finished_samples);
+        let of_rays =
+            self.uniforms(&Shot { lens: shot.lens.resized(size.as_vec2()), ..shot.clone() }, canvas.finished_samples);
+        let of_pixels =
+            if size == shot.size() { of_rays.clone() } else { self.uniforms(&shot, canvas.finished_samples) };
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        if let Some(layers) = layers.as_ref().filter(|_| rows.start == 0) {
+            self.draw_layer(&mut encoder, canvas, &of_pixels, (layers, false));
+        }
         if shot.mode == Mode::Endoscopy {
             self.extract(&mut encoder, canvas, &of_rays, rows.clone());
         }
         if shot.mode != Mode::Endoscopy || shot.medium.see_through > 0.0 {
-            self.march(&mut encoder, canvas, &of_rays, rows.clone());
+            self.march(&mut encoder, (canvas, layers.as_ref()), &of_rays, rows.clone());
         }
         canvas.finished_rows = rows.end % size.y;
         if canvas.finished_rows == 0 {
-            let of_pixels =
-                if size == shot.size() { of_rays.clone() } else { self.uniforms(&shot, canvas.finished_samples) };
+            if let Some(layers) = layers.as_ref().filter(|_| shot.scenery.layers() == 2) {
+                self.draw_layer(&mut encoder, canvas, &of_pixels, (layers, true));
+            }
             let buffers = self.smooth(&mut encoder, canvas, &of_rays);
-            self.compose(&mut encoder, canvas, &of_pixels, &buffers);
+            self.compose(&mut encoder, (canvas, layers.as_ref()), &of_pixels, &buffers);
             canvas.finished_samples += 1;
             self.paint(&mut encoder, canvas, drawings, &of_pixels);
         }
@@ -126,15 +159,42 @@ impl Renderer {
 
     fn uniforms(&self, shot: &Shot, sample: u32) -> wgpu::Buffer {
         // While a fused scan is still being read, nothing of it shows.
-        let shot = Shot { overlay: shot.overlay.filter(|_| self.fused.is_some()), ..*shot };
-        let uniforms = Uniforms::new(&shot, self.volume(), self.fused.as_ref().map(|fused| &fused.volume), sample);
+        let shot = Shot { overlay: shot.overlay.filter(|_| self.fused.is_some()), ..shot.clone() };
+        let [labels, risk] = [&self.labels, &self.risk].map(|region| region.as_ref().map(|region| &region.grid));
+        let uniforms =
+            Uniforms::new(&shot, self.volume(), [self.fused.as_ref().map(|it| it.volume.grid()), labels, risk], sample);
         self.gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&uniforms))
     }
 
-    fn extract(&mut self, encoder: &mut CommandEncoder, canvas: &Canvas, uniforms: &wgpu::Buffer, rows: Range<u32>) {
-        let (shot, scan) = (&canvas.shot, &self.scan);
+    fn leaps_to_wall(&mut self, shot: &Shot) -> TextureView {
         let sought = Sought::values(shot.tissue.secretion_from(), i16::MAX.into());
-        let leaps = self.leaps.texture(&self.gpu, &scan.volume, &shot.sampling, sought, None);
+        self.leaps.texture(&self.gpu, &self.scan.volume, &shot.sampling, sought, None)
+    }
+
+    /// A binding must be filled even where the shader's constants leave it unread.
+    fn region_or_any<'a>(&'a self, region: &'a Option<Region>) -> wgpu::BindingResource<'a> {
+        View(region.as_ref().map_or(&self.scan.voxels, |region| &region.texture))
+    }
+
+    fn draw_layer(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        canvas: &Canvas,
+        uniforms: &wgpu::Buffer,
+        (layers, is_glass): (&Layers, bool),
+    ) {
+        let is_outlined = is_glass && canvas.shot.scenery.reveal == crate::plan::Reveal::Ghost;
+        let (leaps, scan) = (is_outlined.then(|| self.leaps_to_wall(&canvas.shot)), &self.scan);
+        let (uniforms, leaps) = (uniforms.as_entire_binding(), View(leaps.as_ref().unwrap_or(&scan.voxels)));
+        let sources = Sources {
+            mesh: [uniforms.clone(), View(&canvas.extracted[0]), View(&canvas.gathered)],
+            scan: [uniforms, View(&scan.voxels), Sampler(&self.clamped), leaps, View(&scan.gradients)],
+        };
+        self.meshes.draw((&self.gpu, &self.passes, encoder), (&canvas.shot, layers, is_glass), &sources);
+    }
+
+    fn extract(&mut self, encoder: &mut CommandEncoder, canvas: &Canvas, uniforms: &wgpu::Buffer, rows: Range<u32>) {
+        let (leaps, shot, scan) = (self.leaps_to_wall(&canvas.shot), &canvas.shot, &self.scan);
         let (voxels, gradients, scouted) = (View(&scan.voxels), View(&scan.gradients), View(&canvas.scouted));
         let bindings = [uniforms.as_entire_binding(), voxels, Sampler(&self.clamped), View(&leaps), gradients, scouted];
         if shot.sampling.is_adaptive && (canvas.finished_samples, rows.start) == (0, 0) {
@@ -146,7 +206,13 @@ impl Renderer {
         self.passes.begin(encoder, (Pass::Extract, shot), &bindings, &canvas.extracted, rows).draw(0..3, 0..1);
     }
 
-    fn march(&mut self, encoder: &mut CommandEncoder, canvas: &Canvas, uniforms: &wgpu::Buffer, rows: Range<u32>) {
+    fn march(
+        &mut self,
+        encoder: &mut CommandEncoder,
+        (canvas, layers): (&Canvas, Option<&Layers>),
+        uniforms: &wgpu::Buffer,
+        rows: Range<u32>,
+    ) {
         let (shot, scan, transfer) = (&canvas.shot, &self.scan, canvas.shot.medium.transfer);
         let sought = match shot.mode {
             Mode::Endoscopy | Mode::Volume => Sought::Opacity(transfer, shot.sampling.homogeneous_slope),
@@ -162,6 +228,7 @@ impl Renderer {
             let sums = Integrals::new(&transfer, &scan.volume.description.levels).sums;
             (transfer, self.gpu.upload(&descriptor, bytemuck::cast_slice(&sums)))
         });
+        let integrals = &integrals.clone();
         let bindings = [
             uniforms.as_entire_binding(),
             View(&scan.voxels),
@@ -170,19 +237,23 @@ impl Renderer {
             View(&scan.gradients),
             View(integrals),
             View(self.fused.as_ref().map_or(&scan.voxels, |fused| &fused.voxels)),
-            View(&canvas.extracted[0]),
+            self.region_or_any(&self.labels),
+            View(match shot.mode {
+                Mode::Endoscopy => &canvas.extracted[0],
+                _ => layers.map_or(&self.mucosa, |layers| &layers.solid),
+            }),
         ];
         let targets = [&canvas.extracted[..], from_ref(&canvas.gathered)].concat();
-        let (pass, bindings, targets) = match shot.mode {
-            Mode::Endoscopy => (Pass::MarchBehindWall, &bindings[..], &targets[2..]),
-            _ => (Pass::March, &bindings[..7], &targets[..]),
+        let (pass, targets) = match shot.mode {
+            Mode::Endoscopy => (Pass::MarchBehindWall, &targets[2..]),
+            _ => (Pass::March, &targets[..]),
         };
-        self.passes.begin(encoder, (pass, shot), bindings, targets, rows).draw(0..3, 0..1);
+        self.passes.begin(encoder, (pass, shot), &bindings, targets, rows).draw(0..3, 0..1);
     }
 
     /// Returns the buffers to compose from.
     fn smooth(&self, encoder: &mut CommandEncoder, canvas: &mut Canvas, uniforms: &wgpu::Buffer) -> [TextureView; 2] {
-        let (shot, mut buffers) = (canvas.shot, canvas.extracted.clone());
+        let (shot, mut buffers) = (canvas.shot.clone(), canvas.extracted.clone());
         if shot.appearance.smoothing != Smoothing::Off && shot.mode == Mode::Endoscopy {
             for (is_vertical, targets) in [false, true].into_iter().zip(canvas.smoothed()) {
                 let bindings = [uniforms.as_entire_binding(), View(&buffers[0]), View(&buffers[1])];
@@ -198,7 +269,7 @@ impl Renderer {
     fn compose(
         &self,
         encoder: &mut CommandEncoder,
-        canvas: &Canvas,
+        (canvas, layers): (&Canvas, Option<&Layers>),
         uniforms: &wgpu::Buffer,
         buffers: &[TextureView; 2],
     ) {
@@ -212,6 +283,9 @@ impl Renderer {
             View(&self.colour_tables),
             View(&self.scan.slice_blur),
             View(&canvas.gathered),
+            View(layers.map_or(&self.mucosa, |layers| &layers.solid)),
+            View(layers.map_or(&self.mucosa, |layers| &layers.glass)),
+            self.region_or_any(&self.risk),
         ];
         let (shot, share) = (&canvas.shot, 1.0 / f64::from(canvas.finished_samples + 1));
         let pass = (Pass::Compose { blends: shot.quality.samples > 1 }, shot);

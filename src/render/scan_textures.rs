@@ -2,7 +2,8 @@
 
 use super::gpu::describe;
 use super::{Gpu, RenderError};
-use crate::volume::Volume;
+use crate::volume::{Ball, Patch, Volume};
+use glam::UVec3;
 use half::f16;
 use rayon::prelude::*;
 use wgpu::{TextureDimension, TextureFormat, TextureView};
@@ -18,6 +19,8 @@ pub struct ScanTextures {
     pub voxels: TextureView,
     pub gradients: TextureView,
     pub slice_blur: TextureView,
+    /// The uncut volume, the balls cut from it, and the wall's value at their surfaces.
+    carving: Option<(Volume, Vec<Ball>, f32)>,
 }
 
 /// A second scan to show with the first.
@@ -45,12 +48,36 @@ impl ScanTextures {
         })?;
         let blur = describe("slice blur", TextureFormat::R32Float, TextureDimension::D2, [volume.grid().size[2], 1, 1]);
         let slice_blur = gpu.upload(&blur, bytemuck::cast_slice(&volume.description.slice_blur_mm));
-        Ok(Self { is_reduced: volume.grid() != scan.grid(), volume, voxels, gradients, slice_blur })
+        Ok(Self { is_reduced: volume.grid() != scan.grid(), volume, voxels, gradients, slice_blur, carving: None })
     }
 
     pub fn without_specks(&self, gpu: &Gpu, threshold: f32) -> Result<Self, RenderError> {
         let volume = self.volume.without_specks(threshold);
         Ok(Self { voxels: upload_voxels(gpu, &volume)?, volume, ..self.clone() })
+    }
+
+    pub fn for_carving(&self, gpu: &Gpu) -> Result<Self, RenderError> {
+        let copy = Self::new(gpu, &self.volume)?;
+        let carving = Some((copy.volume.clone(), Vec::new(), 0.0));
+        Ok(Self { is_reduced: self.is_reduced || copy.is_reduced, carving, ..copy })
+    }
+
+    /// True if anything changed. Only textures that were made `for_carving` ever do.
+    pub fn carve(&mut self, gpu: &Gpu, balls: &[Ball], wall: f32) -> Result<bool, RenderError> {
+        let Some((uncut, known, known_wall)) = &mut self.carving else { return Ok(false) };
+        let kept = known.iter().zip(balls).take_while(|(a, b)| a == b && *known_wall == wall).count();
+        let patch = self.volume.carve(uncut, balls, wall, &[&known[kept..], &balls[kept..]].concat())?;
+        (*known_wall, *known) = (wall, balls.into());
+        let Some(Patch { first, size, voxels, gradient }) = patch else { return Ok(false) };
+        let floats: Vec<f16> = voxels.into_iter().map(|value| f16::from_f32(value.into())).collect();
+        write_box(gpu, self.voxels.texture(), [first, size].map(|it| it.as_uvec3()), bytemuck::cast_slice(&floats));
+        write_box(
+            gpu,
+            self.gradients.texture(),
+            [first, size].map(|it| it.as_uvec3()),
+            bytemuck::cast_slice(&gradient),
+        );
+        Ok(true)
     }
 }
 
@@ -102,23 +129,26 @@ fn upload_in_pieces(
     for first in (0..depth).step_by(slices_at_once) {
         let count = slices_at_once.min(depth - first);
         texels_of(first * width * height..(first + count) * width * height, &|texels| {
-            let origin = wgpu::Origin3d { x: 0, y: 0, z: first as u32 };
-            let row_bytes = (texels.len() / count / height) as u32;
-            let layout = wgpu::TexelCopyBufferLayout {
-                offset: 0,
-                bytes_per_row: Some(row_bytes),
-                rows_per_image: Some(height as u32),
-            };
-            let extent = wgpu::Extent3d { depth_or_array_layers: count as u32, ..texture.size() };
-            gpu.queue.write_texture(
-                wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
+            write_box(
+                gpu,
+                &texture,
+                [[0, 0, first], [width, height, count]].map(|it| it.map(|it| it as u32).into()),
                 texels,
-                layout,
-                extent,
             );
         });
         gpu.submit(None);
         gpu.wait()?;
     }
     Ok(texture.create_view(&Default::default()))
+}
+
+fn write_box(gpu: &Gpu, texture: &wgpu::Texture, [first, size]: [UVec3; 2], texels: &[u8]) {
+    let origin = wgpu::Origin3d { x: first.x, y: first.y, z: first.z };
+    let bytes_per_row = Some(texels.len() as u32 / size.y / size.z);
+    gpu.queue.write_texture(
+        wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
+        texels,
+        wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: Some(size.y) },
+        wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: size.z },
+    );
 }

@@ -2,7 +2,7 @@
 
 use super::raster::{Lettering, burn_marks};
 use super::{Canvas, Colour, Quality, RenderError, Renderer, Shot, SliceShot};
-use super::{drawing_marks, notice_marks, orientation_marks, slice_marks};
+use super::{drawing_marks, notice_marks, orientation_marks, planning_marks, slice_marks};
 use crate::plan::{Easel, Pane, Plan, Surroundings};
 use crate::volume::Volume;
 use glam::{UVec2, vec2};
@@ -25,7 +25,7 @@ fn scale_for(size: UVec2) -> f32 {
 }
 
 impl Renderer {
-    /// A finished canvas with the plan's arrows, labels and notices on it.
+    /// A finished canvas with the plan's way, measurements, arrows, labels and notices on it.
     pub fn annotated(&self, canvas: &Canvas, plan: &Plan) -> Result<RgbImage, RenderError> {
         self.annotated_at(canvas, plan, scale_for(canvas.shot().size()))
     }
@@ -36,13 +36,18 @@ impl Renderer {
         let easel = Easel::Wall { air: plan.airspace(self.volume()), lens, view_distance_mm };
         burn_marks(
             &mut picture,
-            &[drawing_marks(&plan.drawings, &easel), notice_marks(plan, self.is_reduced(), lens.size)].concat(),
+            &[
+                planning_marks(plan, &easel),
+                drawing_marks(&plan.drawings, &easel),
+                notice_marks(plan, self.is_reduced(), lens.size),
+            ]
+            .concat(),
             scale,
         );
         Ok(picture)
     }
 
-    /// A picture for the record. The slices show `scan`, which no removal of specks has touched.
+    /// A picture for the record. The slices show `scan`, from which nothing has been removed.
     pub fn sheet(
         &mut self,
         (scan, fused): (&Volume, Option<&Volume>),

@@ -2,31 +2,46 @@
 
 use super::marks::{LETTERING, SHADOW};
 use super::orientation::edge_letters;
-use super::{Colour, Mark, drawing_marks};
-use crate::plan::{Axis, Easel, GreyWindow, Lens, Overlay, Plan, SliceView, Tissue};
-use crate::volume::Volume;
+use super::planning::MEASURED;
+use super::raster::burn_lines;
+use super::{Colour, Mark, drawing_marks, planning_marks};
+use crate::plan::{Axis, Easel, GreyWindow, Lens, Overlay, Plan, Quantity, SliceView, Tissue};
+use crate::shape::Shape;
+use crate::volume::{Ball, Volume};
 use glam::{UVec2, Vec2, Vec3, vec2};
 use image::RgbImage;
 use rayon::prelude::*;
 
 const SECRETION: Vec3 = Vec3::new(235.0, 200.0, 70.0);
+const REMOVED: [u8; 3] = [255, 60, 40];
 const CAMERA: [u8; 3] = [56, 208, 232];
 
 /// Everything that a slice's picture depends on.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SliceShot {
     view: SliceView,
     window: GreyWindow,
     marked: Option<Tissue>,
     overlay: Option<Overlay>,
     size: UVec2,
+    outlined: Vec<(Shape, [u8; 3])>,
+    /// The rehearsal's balls that meet the slice, and the value from which on they remove anything.
+    removed: (Vec<Ball>, f32),
 }
 
 impl SliceShot {
     pub fn new(plan: &Plan, axis: Axis, size: UVec2) -> Self {
         let marked = (plan.slices.marks_secretion && plan.tissue.secretion_width > 0.0).then_some(plan.tissue);
+        let view = plan.slices.views[axis as usize];
+        let cavities = plan.measurements.iter().filter_map(|measurement| match &measurement.quantity {
+            Quantity::Cavity { shape, .. } => Some((shape.clone(), MEASURED)),
+            _ => None,
+        });
+        let balls = plan.rehearsal.balls().iter().filter(|ball| view.distance_mm(ball.centre) < ball.radius_mm);
         Self {
-            view: plan.slices.views[axis as usize],
+            view,
+            outlined: plan.structures.visible().map(|it| (it.shape.clone(), it.colour)).chain(cavities).collect(),
+            removed: (balls.copied().collect(), plan.tissue.wall),
             window: plan.slices.window,
             marked,
             overlay: plan.overlay(),
@@ -40,6 +55,8 @@ impl SliceShot {
         let step = self.view.axis.right() * self.view.mm_per_pixel(size);
         picture.par_chunks_mut(3 * self.size.x as usize).enumerate().for_each(|(y, row)| {
             let first = self.view.point_at(vec2(0.5, y as f32 + 0.5), size);
+            let meets_row = |ball: &&Ball| (ball.centre - first).dot(self.view.axis.down()).abs() < ball.radius_mm;
+            let balls: Vec<&Ball> = self.removed.0.iter().filter(meets_row).collect();
             for (x, pixel) in row.as_chunks_mut().0.iter_mut().enumerate() {
                 let point = first + x as f32 * step;
                 *pixel = volume.at(point).map_or([0; 3], |value| self.colour(volume, point, value));
@@ -48,8 +65,17 @@ impl SliceShot {
                     let tinted = grey.lerp(255.0 * Overlay::colour(level), overlay.opacity * (3.0 * level).min(1.0));
                     *pixel = tinted.to_array().map(|channel| channel as u8);
                 }
+                if balls.iter().any(|ball| ball.contains(point)) && volume.at_or_air(point) >= self.removed.1 {
+                    *pixel = std::array::from_fn(|channel| pixel[channel].midpoint(REMOVED[channel]));
+                }
             }
         });
+        let normal = self.view.axis.normal();
+        for (shape, colour) in &self.outlined {
+            let lines = shape.mesh().section(normal, self.view.centre.dot(normal));
+            let lines = lines.into_iter().map(|ends| ends.map(|end| self.view.project(end, size)));
+            burn_lines(&mut picture, lines, (size.min_element() / 330.0).clamp(1.2, 3.0), *colour);
+        }
         picture
     }
 
@@ -78,10 +104,15 @@ pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
     let title = format!("{}  {:.1} mm", axis.name(), view.centre.dot(axis.normal()));
     [
         clipping_marks(plan, &view, size),
+        planning_marks(plan, &Easel::Slice { view, size }),
         camera_marks(&plan.lens(Vec2::splat(2.0)), &view, size),
         drawing_marks(&plan.drawings, &Easel::Slice { view, size }),
         edge_letters(size, axis.right(), axis.down()),
         scale_bar(&view, size),
+        Vec::from_iter(
+            plan.is_simulated()
+                .then(|| Mark::plate(vec2(8.0, 26.0), Vec2::ZERO, "SIMULATED", 11.0, super::annotations::NOTICE)),
+        ),
         vec![Mark::plate(
             vec2(8.0, 5.0),
             Vec2::ZERO,

@@ -1,9 +1,10 @@
 //! A shot in the form that `shaders/shot.wgsl` reads.
 
 use super::integrals::Integrals;
+use super::scenery::LayerView;
 use super::{Shot, leaps, mucosa};
-use crate::plan::{GreyWindow, Lighting, Mode};
-use crate::volume::Volume;
+use crate::plan::{Exposure, GreyWindow, Lighting, Mode, Structures};
+use crate::volume::{Grid, Volume};
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, Vec2, Vec3, Vec4, vec2, vec3};
 
@@ -12,6 +13,8 @@ const SAMPLE_OFFSETS: [Vec2; 4] = [vec2(-0.125, -0.375), vec2(0.125, 0.375), vec
 
 /// At a sampling rate of 1. No wall that is a voxel thick fits between two samples.
 const STEP_VOXELS: f32 = 0.6;
+/// The section view's half angle inside the body and outside it. Inside, a wide one would take away the whole cavity.
+const FUNNEL_RADIANS: [f32; 2] = [0.0, 0.16];
 const SKIN: Vec3 = vec3(0.9, 0.7, 0.6);
 const IVORY: Vec3 = vec3(0.94, 0.9, 0.8);
 
@@ -62,21 +65,36 @@ pub struct Uniforms {
     cut_count: u32,
     fused_from_patient: Mat4,
     cuts: [Vec4; 9],
+    labels_from_patient: Mat4,
+    risk_from_patient: Mat4,
+    layer_slopes: Vec2,
+    funnel: Vec2,
+    face_window: Vec2,
+    face_from: f32,
+    exposure_count: u32,
+    exposures: [[Vec4; 3]; Structures::MOST_EXPOSED],
 }
 
 fn factor_and_term(window: GreyWindow) -> Vec2 {
     vec2(1.0, -window.lowest()) / window.width.max(1.0)
 }
 
-fn texture_from_patient(volume: &Volume) -> Mat4 {
-    let centred = Mat4::from_translation(Vec3::splat(0.5)) * Mat4::from(volume.grid().voxel_from_patient);
-    Mat4::from_scale((volume.grid().last_voxel() + 1.0).recip()) * centred
+fn texture_from_patient(grid: Option<&Grid>) -> Mat4 {
+    let Some(grid) = grid else { return Mat4::IDENTITY };
+    let centred = Mat4::from_translation(Vec3::splat(0.5)) * Mat4::from(grid.voxel_from_patient);
+    Mat4::from_scale((grid.last_voxel() + 1.0).recip()) * centred
+}
+
+fn exposure(
+    &(Exposure { axis, half_angle, depth_mm, radius_mm, tip_centre_mm }, colour): &(Exposure, Vec3),
+) -> [Vec4; 3] {
+    [axis.extend(half_angle.cos()), colour.extend(depth_mm), Vec4::new(radius_mm, tip_centre_mm, 0.0, 0.0)]
 }
 
 impl Uniforms {
     /// The last sample goes through the pixel's centre, so that the buffers end up holding true depths.
-    pub fn new(shot: &Shot, volume: &Volume, fused: Option<&Volume>, sample: u32) -> Self {
-        let Shot { lens, tissue, appearance, surroundings, quality, medium, sampling, .. } = shot;
+    pub fn new(shot: &Shot, volume: &Volume, [fused, labels, risk]: [Option<&Grid>; 3], sample: u32) -> Self {
+        let Shot { lens, tissue, appearance, surroundings, quality, medium, sampling, scenery, .. } = shot;
         let mut cuts = shot.clipping.cuts();
         // Endoscopy must meet every wall, so there the rate can only be raised.
         let rate = sampling.rate.clamp(if shot.mode == Mode::Endoscopy { 1.0 } else { 0.25 }, 8.0);
@@ -128,8 +146,18 @@ impl Uniforms {
             rays: shot.rays.as_vec2(),
             tile: shot.tile() as f32,
             cut_count: shot.clipping.cuts().count() as u32,
-            fused_from_patient: fused.map_or(Mat4::IDENTITY, texture_from_patient),
+            fused_from_patient: texture_from_patient(fused),
             cuts: std::array::from_fn(|_| cuts.next().unwrap_or_default()),
+            labels_from_patient: texture_from_patient(labels),
+            risk_from_patient: texture_from_patient(risk),
+            layer_slopes: LayerView::of(lens).slopes,
+            funnel: (FUNNEL_RADIANS[0] + surroundings.outside * (FUNNEL_RADIANS[1] - FUNNEL_RADIANS[0]))
+                .sin_cos()
+                .into(),
+            face_window: factor_and_term(scenery.face_window),
+            face_from: scenery.face_from,
+            exposure_count: scenery.exposures.len() as u32,
+            exposures: std::array::from_fn(|index| scenery.exposures.get(index).map_or([Vec4::ZERO; 3], exposure)),
         }
     }
 }

@@ -1,4 +1,6 @@
-//! The chessboard distance transform, in two linear sweeps.
+//! Distance transforms in linear time: the chessboard's for leaps, and the Euclidean one.
+
+use super::Grid;
 
 pub const FARTHEST: u8 = 40;
 
@@ -30,4 +32,33 @@ fn sweep(distances: &mut [u8], [width, height, depth]: [usize; 3]) {
             *distance = left;
         }
     }
+}
+
+/// For each voxel of a right-angled grid, to the nearest marked one (Felzenszwalb and Huttenlocher 2012).
+pub fn squared_distances_mm(grid: &Grid, marked: impl Iterator<Item = bool>) -> Vec<f32> {
+    const NOWHERE: f32 = 1e9;
+    let mut squares: Vec<f32> = marked.map(|marked| if marked { 0.0 } else { NOWHERE }).collect();
+    // The lower envelope: each parabola's vertex, its height, and where it takes over.
+    let mut envelope: Vec<[f32; 3]> = Vec::new();
+    for axis in 0..3 {
+        let (count, stride, step_mm) = (grid.size[axis], grid.size[..axis].iter().product(), grid.spacing_mm()[axis]);
+        for first in (0..squares.len() / count).map(|line| line / stride * stride * count + line % stride) {
+            let line = (first..).step_by(stride).zip((0..count).map(|at| at as f32 * step_mm));
+            envelope.clear();
+            for (height, at) in line.clone().map(|(index, at)| (squares[index], at)).filter(|it| it.0 < NOWHERE) {
+                let meeting =
+                    |&[other, level, _]: &[f32; 3]| (height - level) / (2.0 * (at - other)) + at.midpoint(other);
+                while envelope.pop_if(|last| meeting(last) <= last[2]).is_some() {}
+                envelope.push([at, height, envelope.last().map_or(f32::MIN, meeting)]);
+            }
+            let mut lowest = &envelope[..];
+            for (index, at) in line {
+                while lowest.get(1).is_some_and(|next| next[2] < at) {
+                    lowest = &lowest[1..];
+                }
+                squares[index] = lowest.first().map_or(NOWHERE, |[vertex, height, _]| (at - vertex).powi(2) + height);
+            }
+        }
+    }
+    squares
 }

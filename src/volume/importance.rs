@@ -3,8 +3,9 @@
 //! Block `b` of an axis covers voxel coordinates from `BLOCK * b` to `BLOCK * (b + 1)`.
 
 use super::store::Store;
-use super::{Volume, distance, gradient};
+use super::{Grid, Volume, distance, gradient, voxels_in};
 use bytemuck::{Pod, Zeroable};
+use glam::IVec3;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -55,6 +56,17 @@ impl Importance {
                 blocks(&volume.voxels, size, 0, &volume.gradient, side),
             ),
         }
+    }
+
+    /// Widens the blocks that read these voxels, which may now be as low as `lowest`.
+    pub(super) fn admit(&mut self, [first, last]: [IVec3; 2], lowest: i16) {
+        let grid = Grid::new(self.size, Default::default(), None);
+        self.blocks.change(|blocks| {
+            let touched = voxels_in([first - 2, last + 1].map(|voxel| voxel / BLOCK as i32));
+            for index in touched.filter_map(|block| grid.index(block)) {
+                blocks[index].lowest = blocks[index].lowest.min(lowest);
+            }
+        });
     }
 
     /// For each block, the distance in blocks to the nearest one that matters, which is given with its index.

@@ -2,8 +2,11 @@
 //!
 //! Voxel indices stay inside this module and the renderer; everyone else works in patient millimetres.
 
+mod air;
 mod assemble;
+mod body;
 mod cache;
+mod carve;
 mod distance;
 mod generate;
 mod gradient;
@@ -23,8 +26,12 @@ mod tests;
 mod values;
 mod warning;
 
+pub use air::{AirGraph, Node};
+pub use body::Body;
 pub use cache::{Cache, VERSION as CACHE_VERSION};
-pub use grid::Grid;
+pub use carve::{Ball, Patch};
+pub use distance::squared_distances_mm;
+pub use grid::{FACES, Grid, voxels_in};
 pub use importance::{BLOCK, Block, HOMOGENEOUS_SLOPE, Importance};
 pub use levels::Levels;
 pub use survey::{SourceFile, Stack, Survey};
@@ -126,10 +133,11 @@ impl Volume {
         let last = self.grid().last_voxel().as_ivec3();
         let (low, high) = (cell.clamp(IVec3::ZERO, last), (cell + 1).clamp(IVec3::ZERO, last));
         let voxels: &[i16] = &self.voxels;
-        std::array::from_fn(|corner| {
-            let pick = |axis: usize| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] } as usize;
-            voxels[(pick(2) * height + pick(1)) * width + pick(0)].into()
-        })
+        let row = |y: i32, z: i32| &voxels[(z as usize * height + y as usize) * width..];
+        let (a, b, c, d) = (row(low.y, low.z), row(high.y, low.z), row(low.y, high.z), row(high.y, high.z));
+        let (left, right) = (low.x as usize, high.x as usize);
+        let at = |row: &[i16], x: usize| f32::from(row[x]);
+        [at(a, left), at(a, right), at(b, left), at(b, right), at(c, left), at(c, right), at(d, left), at(d, right)]
     }
 }
 

@@ -40,7 +40,7 @@ impl Volume {
                 }
             }
         }
-        let largest = LARGEST_SPECK_MM3 / self.grid().patient_from_voxel.matrix3.determinant().abs();
+        let largest = LARGEST_SPECK_MM3 / self.grid().voxel_mm3();
         let mut voxels = self.voxels.to_vec();
         let air = self.description.levels.air.min(threshold - 1.0) as i16;
         for (values, bounds) in voxels.chunks_mut(width).zip(first_of_row.windows(2)) {

@@ -24,6 +24,18 @@ impl<T: Pod> Deref for Store<T> {
     }
 }
 
+impl<T: Pod> Store<T> {
+    /// Copies the values first, unless they are ours alone.
+    pub(super) fn change(&mut self, change: impl FnOnce(&mut [T])) {
+        let mut values = match std::mem::replace(self, Vec::new().into()) {
+            Self::Computed(values) => Arc::unwrap_or_clone(values),
+            mapped => mapped.to_vec(),
+        };
+        change(&mut values);
+        *self = values.into();
+    }
+}
+
 impl<T> From<Vec<T>> for Store<T> {
     fn from(values: Vec<T>) -> Self {
         Self::Computed(Arc::new(values))

@@ -2,8 +2,9 @@
 
 use super::Viewer;
 use super::filing::Subject;
+use super::planner::Gauge;
 use super::tools::Tool;
-use crate::plan::{Bookmark, Layout, Mode, Pane, Scope, Slices};
+use crate::plan::{Bookmark, Layout, Mode, Pane, Reveal, Scope, Slices};
 use crate::ui::Start;
 use crate::ui::widgets::IconButton;
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers, Ui};
@@ -29,6 +30,12 @@ pub enum Action {
     Play,
     ExportFlight,
     Capture,
+    Cruise,
+    Guide,
+    HoldShaft,
+    Reveal(Reveal),
+    BeforeOrAfter,
+    FinishMeasuring,
     Help,
 }
 
@@ -40,7 +47,7 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
-pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 27] = [
+pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 38] = [
     (Action::Show(Mode::Endoscopy), Icon::Aperture, "Endoscopy", plain(Key::Num1)),
     (Action::Show(Mode::Volume), Icon::Box, "Volume", plain(Key::Num2)),
     (Action::Show(Mode::Surface), Icon::Skull, "Surface", plain(Key::Num3)),
@@ -52,6 +59,17 @@ pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 27] = [
     (Action::Use(Tool::Arrow), Icon::MoveUpRight, "Arrow", plain(Key::R)),
     (Action::Use(Tool::Label), Icon::Type, "Label", plain(Key::T)),
     (Action::Use(Tool::Eraser), Icon::Eraser, "Eraser", plain(Key::X)),
+    (Action::Use(Tool::Target), Icon::Route, "Find the way", plain(Key::J)),
+    (Action::Use(Tool::Measure), Icon::Ruler, "Measure", plain(Key::Z)),
+    (Action::Use(Tool::Grow), Icon::WandSparkles, "Grow a region", plain(Key::Num5)),
+    (Action::Use(Tool::Brush), Icon::Brush, "Paint a region", plain(Key::Num6)),
+    (Action::Use(Tool::Remove), Icon::Drill, "Remove tissue", plain(Key::Num7)),
+    (Action::Cruise, Icon::Play, "Fly the way", plain(Key::Num0)),
+    (Action::Guide, Icon::Waypoints, "Let W and S follow the way", command(Key::G)),
+    (Action::HoldShaft, Icon::Syringe, "Hold the rigid scope", command(Key::H)),
+    (Action::Reveal(Reveal::Ghost), Icon::Ghost, "Ghost view", plain(Key::Num8)),
+    (Action::Reveal(Reveal::Section), Icon::Cone, "Section view", plain(Key::Num9)),
+    (Action::BeforeOrAfter, Icon::ArrowLeftRight, "Before or after removal", plain(Key::Y)),
     (Action::Undo, Icon::Undo2, "Undo", command(Key::Z)),
     (Action::Redo, Icon::Redo2, "Redo", command(Key::Y)),
     (Action::LookBack, Icon::SwitchCamera, "Look back", plain(Key::B)),
@@ -76,9 +94,12 @@ impl Viewer {
             (Action::Redo, KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)),
             (Action::Help, plain(Key::Questionmark)),
             (Action::Use(Tool::Steer), plain(Key::Escape)),
+            (Action::FinishMeasuring, plain(Key::Enter)),
         ];
         for (action, shortcut) in others.into_iter().chain(ACTIONS.map(|entry| (entry.0, entry.3))) {
-            if context.input_mut(|input| input.consume_shortcut(&shortcut)) {
+            // Enter also presses the button that has the focus.
+            let is_ours = action != Action::FinishMeasuring || self.can(action);
+            if is_ours && context.input_mut(|input| input.consume_shortcut(&shortcut)) {
                 self.perform(context, action);
             }
         }
@@ -91,9 +112,14 @@ impl Viewer {
         style: impl for<'a> Fn(Icon, &'a str) -> IconButton<'a>,
     ) {
         let Some(&(_, symbol, name, shortcut)) = ACTIONS.iter().find(|entry| entry.0 == action) else { return };
-        let symbol = if action == Action::Play && self.timeline.is_playing { Icon::Pause } else { symbol };
+        let is_running = (action == Action::Play && self.timeline.is_playing)
+            || (action == Action::Cruise && self.navigator.is_cruising);
+        let (symbol, structures) = (if is_running { Icon::Pause } else { symbol }, &self.case.plan.structures);
         let is_selected = [Action::Use(self.tools.tool), Action::Show(self.case.plan.mode)].contains(&action)
             || (action == Action::StepOutside && self.case.plan.inside.is_some())
+            || (action == Action::Reveal(structures.reveal) && structures.exposed().next().is_some())
+            || (action == Action::Guide && self.navigator.is_guided)
+            || (action == Action::HoldShaft && self.case.plan.shaft.pivot.is_some())
             || (action == Action::Quarter && self.case.plan.slices.layout == Layout::Quartered);
         let key = ui.ctx().format_shortcut(&shortcut);
         if ui.add_enabled(self.can(action), style(symbol, name).key(&key).selected(is_selected)).clicked() {
@@ -108,6 +134,10 @@ impl Viewer {
             Action::Redo => self.history.can_redo(),
             Action::Play | Action::ExportFlight => keyframes >= 2,
             Action::DeleteKeyframe => self.timeline.selected.is_some_and(|index| index < keyframes),
+            Action::Cruise | Action::Guide => self.place_on_way().is_some(),
+            Action::Reveal(_) => !self.case.plan.structures.all.is_empty(),
+            Action::BeforeOrAfter => self.case.plan.rehearsal.cuts() > 0,
+            Action::FinishMeasuring => !self.planner.draft.is_empty(),
             _ => true,
         }
     }
@@ -123,7 +153,21 @@ impl Viewer {
         let camera = plan.camera;
         match action {
             Action::Leave => self.leaving_for = Some(Start::Browser),
-            Action::Use(tool) => self.tools.tool = tool,
+            Action::Use(tool) => {
+                if tool == Tool::Measure && self.tools.tool == tool {
+                    self.planner.gauge = Gauge::ALL[(self.planner.gauge as usize + 1) % Gauge::ALL.len()].0;
+                }
+                (self.tools.tool, self.unfolds, self.planner.draft) = (tool, Some(tool), Vec::new());
+            }
+            Action::Cruise => self.toggle_cruising(),
+            Action::Guide => self.navigator.is_guided ^= true,
+            Action::HoldShaft => self.toggle_holding(),
+            Action::Reveal(reveal) => {
+                let is_on = plan.structures.reveal == reveal && plan.structures.exposed().next().is_some();
+                self.reveal(if is_on { Reveal::None } else { reveal });
+            }
+            Action::BeforeOrAfter => plan.rehearsal.shows_before ^= true,
+            Action::FinishMeasuring => self.finish_draft(),
             Action::Undo | Action::Redo => {
                 if action == Action::Undo {
                     self.history.undo(plan)
@@ -131,6 +175,7 @@ impl Viewer {
                     self.history.redo(plan)
                 }
                 self.tools.abandon_gesture();
+                self.planner.abandon();
                 self.timeline.selected = None;
                 self.stop_moving();
             }

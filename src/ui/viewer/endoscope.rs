@@ -1,9 +1,10 @@
 //! The endoscopic pane: its picture, and steering by mouse.
 
+use super::planner::Sight;
 use super::tools::Tool;
 use super::{Viewer, marks};
 use crate::plan::{Easel, Glide};
-use crate::render::{Mark, drawing_marks, notice_marks, orientation_marks};
+use crate::render::{Mark, drawing_marks, notice_marks, orientation_marks, planning_marks};
 use crate::ui::theme;
 use eframe::egui::{PointerButton, Response, Ui};
 use glam::{Vec2, vec3};
@@ -18,6 +19,7 @@ impl Viewer {
         self.sizes[1] = size;
         self.steer_by_mouse(ui, response, size);
         let (lens, view_distance_mm) = (self.case.plan.lens(size), self.stage.surroundings.view_distance_mm);
+        let gesture = self.plan_by_pointer(ui, response, Sight::Wall(lens));
         let is_reduced = self.stage.renderer().is_reduced();
         let easel = Easel::Wall { air: self.stage.air(&self.case.plan), lens, view_distance_mm };
         let mut overlay = self.tools.work(ui, response, &easel, &mut self.case.plan.drawings);
@@ -25,6 +27,8 @@ impl Viewer {
         overlay.splice(
             ..0,
             [
+                planning_marks(plan, &easel),
+                gesture,
                 drawing_marks(&plan.drawings, &easel),
                 orientation_marks(&lens, &plan.scope),
                 notice_marks(plan, is_reduced, size),
@@ -36,14 +40,9 @@ impl Viewer {
         if let Some(texture) = self.picture.update(ui.ctx(), &mut self.stage, plan, wish) {
             marks::paint_picture(ui, rect, self.blitter.of_texture(texture));
         }
-        if self.stage.is_cleaning() {
-            overlay.push(Mark::plate(
-                Vec2::splat(10.0),
-                Vec2::ZERO,
-                "Still removing specks…",
-                13.0,
-                theme::WARNING.to_array(),
-            ));
+        let searching = self.navigator.is_searching().then_some("Finding the way…");
+        if let Some(work) = self.stage.lag(plan).or(self.planner.doing()).or(searching) {
+            overlay.push(Mark::plate(Vec2::splat(10.0), Vec2::ZERO, work, 13.0, theme::WARNING.to_array()));
         }
         marks::paint(ui, rect, overlay);
     }
@@ -53,7 +52,9 @@ impl Viewer {
         let (handling, camera) = (self.pilot.handling, self.case.plan.camera);
         let drag = marks::vector(response.drag_delta()) * handling.mouse_speed;
         if response.drag_started() {
-            self.pilot.pivot = self.stage.surroundings.is_outside().then(|| self.case.volume.grid().centre());
+            let exposed = self.case.plan.structures.exposed().next().map(|structure| structure.shape.mesh().centre());
+            self.pilot.pivot =
+                self.stage.surroundings.is_outside().then(|| exposed.unwrap_or(self.case.volume.grid().centre()));
         }
         if response.dragged_by(PointerButton::Secondary) || (is_steering && response.dragged_by(PointerButton::Primary))
         {

@@ -4,7 +4,7 @@ use super::actions::Action;
 use super::tools::Tool;
 use super::{Surround, Viewer};
 use crate::dicom::printable;
-use crate::plan::{Mode, Pane};
+use crate::plan::{Mode, Pane, Reveal};
 use crate::ui::widgets::{IconButton, muted, patient_line, warning_badges};
 use crate::ui::{Start, theme};
 use eframe::egui::{self, Align, Layout, Ui};
@@ -51,15 +51,17 @@ impl Viewer {
     }
 
     pub(super) fn toolbar(&mut self, ui: &mut Ui) {
-        let groups: [&[Action]; 4] = [
+        let groups: [&[Action]; 6] = [
             &[Tool::Steer, Tool::Pen, Tool::Marker, Tool::Arrow, Tool::Label, Tool::Eraser].map(Action::Use),
+            &[Tool::Target, Tool::Measure, Tool::Grow, Tool::Brush, Tool::Remove].map(Action::Use),
+            &[Reveal::Ghost, Reveal::Section].map(Action::Reveal),
             &[Action::Undo, Action::Redo],
             &[Action::LookBack, Action::Level, Action::StepOutside, Action::Home, Action::Bookmark],
             &[Action::Quarter, Action::Help],
         ];
         ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 3.0;
-            let is_named = ui.available_width() > 1240.0;
+            ui.spacing_mut().item_spacing.x = if ui.available_width() > 1100.0 { 2.0 } else { -1.0 };
+            let is_named = ui.available_width() > 1560.0;
             for mode in [Mode::Endoscopy, Mode::Volume, Mode::Surface, Mode::Mip] {
                 self.button(ui, Action::Show(mode), |symbol, name| {
                     if is_named { IconButton::named(symbol, name) } else { IconButton::new(symbol, name) }

@@ -57,6 +57,14 @@ pub fn show(context: &egui::Context) -> bool {
             let keys = ACTIONS.map(|(action, _, name, shortcut)| (action, (context.format_shortcut(&shortcut), name)));
             let (tools, others): (Vec<_>, Vec<_>) = keys.into_iter().partition(|key| matches!(key.0, Action::Use(_)));
             list(&mut columns[0], "Tools", tools.into_iter().map(|key| key.1));
+            let is_planning = |action| {
+                matches!(
+                    action,
+                    Action::Cruise | Action::Guide | Action::HoldShaft | Action::Reveal(_) | Action::BeforeOrAfter
+                )
+            };
+            let (planning, others): (Vec<_>, Vec<_>) = others.into_iter().partition(|key| is_planning(key.0));
+            list(&mut columns[1], "Planning", planning.into_iter().map(|key| key.1));
             list(&mut columns[2], "Actions", others.into_iter().map(|key| key.1));
         });
     })

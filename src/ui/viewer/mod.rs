@@ -14,13 +14,18 @@ mod header;
 mod help;
 mod histogram;
 mod marks;
+mod navigator;
 mod panel;
 mod picture;
 mod pilot;
+mod plan_panel;
+mod planner;
 mod presets;
+mod profile;
 mod saver;
 mod slices;
 mod stage;
+mod structures;
 mod timeline;
 mod tools;
 mod transfer;
@@ -55,7 +60,7 @@ impl Opened {
     pub fn new(case: Case, gpu: &Gpu) -> anyhow::Result<Self> {
         Ok(Self {
             stage: stage::Stage::new(&case, gpu)?,
-            home: Plan::suggested(&case.volume, case.plan.stack).camera,
+            home: case.entrance().camera,
             presets: presets::load(&case.archive)?,
             handling: pilot::Handling::load(&case.archive)?,
             case,
@@ -78,6 +83,11 @@ pub struct Viewer {
     slices: slices::SlicePanes,
     pilot: pilot::Pilot,
     tools: tools::Tools,
+    planner: planner::Planner,
+    navigator: navigator::Navigator,
+    shows_plan_page: bool,
+    /// The tool that has just been taken up, whose controls the panel is to bring into sight.
+    unfolds: Option<tools::Tool>,
     timeline: timeline::Timeline,
     presets: presets::Presets,
     transfer: transfer::TransferEditor,
@@ -109,6 +119,10 @@ impl Viewer {
             slices: Default::default(),
             pilot: pilot::Pilot::new(context, home, handling),
             tools: Default::default(),
+            planner: Default::default(),
+            navigator: Default::default(),
+            shows_plan_page: false,
+            unfolds: None,
             timeline: Default::default(),
             presets: presets::Presets::new(presets),
             transfer: Default::default(),
@@ -153,13 +167,23 @@ impl Viewer {
             .frame(theme::bare(0, 0))
             .show(ui, |ui| self.panel(ui, surround.watcher));
         egui::Panel::bottom("timeline").frame(theme::bare(8, 5)).resizable(false).show(ui, |ui| self.timeline(ui));
+        if let Some((guidance, along_mm)) = self.place_on_way() {
+            let strip = egui::Panel::bottom("profile").frame(theme::bare(8, 5)).resizable(false);
+            strip.show(ui, |ui| self.profile(ui, &guidance, along_mm));
+        }
         self.steer(context, has_keyboard, is_covered);
-        for failure in
-            [self.follow_fusion(context), self.stage.update(context, &mut self.case.plan)].into_iter().flatten()
-        {
+        let failures = [
+            self.follow_fusion(context),
+            self.stage.update(context, &mut self.case.plan, self.tools.tool == tools::Tool::Remove),
+            self.navigate(context),
+        ];
+        for failure in failures.into_iter().flatten() {
             surround.toasts.failure(failure);
+            self.tools.tool = tools::Tool::Steer;
         }
         egui::CentralPanel::no_frame().show(ui, |ui| self.panes(ui));
+        self.take_dropped_meshes(context);
+        self.finish_jobs(context, surround.toasts);
         self.shows_help = self.shows_help && !help::show(context);
         self.capture_dialog(context, &mut surround);
         self.keep(context, surround.toasts);
@@ -223,6 +247,6 @@ impl Viewer {
     }
 
     fn stop_moving(&mut self) {
-        (self.pilot.glide, self.timeline.is_playing) = (None, false);
+        (self.pilot.glide, self.timeline.is_playing, self.navigator.is_cruising) = (None, false, false);
     }
 }

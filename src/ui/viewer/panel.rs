@@ -11,7 +11,7 @@ use crate::ui::widgets::{IconButton, muted, segmented};
 use eframe::egui::{self, RichText, Ui};
 use lucide_icons::Icon;
 
-fn section(ui: &mut Ui, title: &str, is_open: bool, forced: Option<bool>, body: impl FnOnce(&mut Ui)) {
+pub fn section(ui: &mut Ui, title: &str, is_open: bool, forced: Option<bool>, body: impl FnOnce(&mut Ui)) {
     egui::Frame::new().inner_margin(egui::Margin::symmetric(12, 5)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 5.0;
         let header =
@@ -34,10 +34,14 @@ fn section(ui: &mut Ui, title: &str, is_open: bool, forced: Option<bool>, body: 
 impl Viewer {
     pub(super) fn panel(&mut self, ui: &mut Ui, watcher: &Watcher) {
         ui.spacing_mut().item_spacing.y = 0.0;
-        // The drawing controls unfold when a drawing tool is taken up, and fold when it is put down.
-        let is_drawing = self.tools.tool != Tool::Steer;
-        let was_drawing = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(ui.scope_id(), false), is_drawing));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        let unfolds = self.unfolds.take();
+        self.shows_plan_page =
+            unfolds.filter(|&tool| tool != Tool::Steer).map_or(self.shows_plan_page, |tool| !tool.draws());
+        theme::bare(12, 7).show(ui, |ui| segmented(ui, &mut self.shows_plan_page, &[(false, "View"), (true, "Plan")]));
+        egui::ScrollArea::vertical().id_salt(self.shows_plan_page).auto_shrink(false).show(ui, |ui| {
+            if self.shows_plan_page {
+                return self.plan_panel(ui, &watcher.snapshot.cards, unfolds.filter(|&tool| tool != Tool::Steer));
+            }
             match self.case.plan.mode {
                 Mode::Endoscopy => {
                     section(ui, "Wall and secretion", true, None, |ui| self.tissue(ui));
@@ -53,8 +57,9 @@ impl Viewer {
                 Mode::Mip => section(ui, "Grey window", true, None, |ui| self.projection(ui)),
             }
             section(ui, "Clipping", false, None, |ui| clipping::show(ui, &mut self.case));
-            let forced = (is_drawing != was_drawing).then_some(is_drawing);
-            section(ui, "Drawing", false, forced, |ui| self.tools.controls(ui, &mut self.case.plan.drawings));
+            section(ui, "Drawing", false, unfolds.map(Tool::draws), |ui| {
+                self.tools.controls(ui, &mut self.case.plan.drawings)
+            });
             section(ui, "Bookmarks", true, None, |ui| self.bookmarks(ui));
             section(ui, "My presets", false, None, |ui| self.presets.own(ui, &mut self.case, watcher));
             section(ui, "Slices", false, None, |ui| tuning::slices(ui, &mut self.case));

@@ -81,11 +81,12 @@ impl Picture {
         if wanted != self.wanted {
             (self.wanted, self.changed_at, self.shown) = (wanted, now, COARSE);
             let coarse = Shot::in_flight(plan, surroundings, size, self.fitting_scale(size));
+            let rays = coarse.rays;
             self.restart(renderer, COARSE, coarse);
-            let casting = self.cast(renderer, &plan.drawings, coarse.rays.element_product());
+            let casting = self.cast(renderer, &plan.drawings, rays.element_product());
             self.time_flight(flown_at, casting);
             self.restart(renderer, STILL, shot(size, Quality::STILL));
-            if coarse.rays != size {
+            if rays != size {
                 self.restart(renderer, SHARP, shot(size, Quality::MOVING));
             }
         } else if !self.is_refined()
@@ -133,7 +134,7 @@ impl Picture {
     }
 
     fn restart(&mut self, renderer: &Renderer, index: usize, shot: Shot) {
-        self.canvases[index].get_or_insert_with(|| Canvas::new(&renderer.gpu, shot)).restart(shot);
+        self.canvases[index].get_or_insert_with(|| Canvas::new(&renderer.gpu, shot.clone())).restart(shot);
         self.drawing = index;
     }
 

@@ -3,7 +3,7 @@
 use super::Viewer;
 use super::gamepad::{self, Gamepad};
 use crate::archive::{Archive, ArchiveError};
-use crate::plan::{Camera, Glide};
+use crate::plan::{Camera, Glide, Shaft};
 use crate::ui::watcher::Watcher;
 use eframe::egui::{self, Key};
 use glam::{Vec2, Vec3, vec2, vec3};
@@ -103,10 +103,11 @@ impl Viewer {
             self.stop_moving();
             let plan = &mut self.case.plan;
             let turn = RADIANS_PER_SECOND * seconds;
-            plan.camera = plan.camera.turned(controls.turn * turn).rolled(controls.roll * turn);
+            let turned = plan.camera.turned(controls.turn * turn).rolled(controls.roll * turn);
             plan.scope.rotation_deg = (plan.scope.rotation_deg
                 + controls.rotate_scope * SCOPE_DEGREES_PER_SECOND * seconds)
                 .rem_euclid(360.0);
+            self.fly_to(turned);
             self.push(controls.push * seconds);
             context.request_repaint();
         }
@@ -122,6 +123,9 @@ impl Viewer {
     pub(super) fn push(&mut self, seconds: Vec3) {
         let mm_per_second =
             (0.18 * self.stage.surroundings.view_distance_mm).clamp(6.0, 120.0) * self.pilot.handling.flight_speed;
+        if let Some(camera) = self.guided(seconds.z * mm_per_second) {
+            return self.case.plan.set_camera(camera);
+        }
         let camera = self.case.plan.camera;
         self.fly_to(Camera {
             eye: camera.eye + camera.rotation * (seconds * vec3(1.0, 1.0, -1.0) * mm_per_second),
@@ -129,15 +133,18 @@ impl Viewer {
         });
     }
 
-    /// Gets as near as the walls allow.
+    /// Gets as near as the walls, and a shaft that is held, allow.
     pub(super) fn fly_to(&mut self, camera: Camera) {
-        let from = self.case.plan.camera.eye;
-        let eye = self.stage.air(&self.case.plan).slide(from, camera.eye - from);
-        self.case.plan.set_camera(Camera { eye, ..camera });
+        let (now, air) = (self.case.plan.camera, self.stage.air(&self.case.plan));
+        self.case.plan.set_camera(match self.case.plan.shaft.pivot {
+            Some(pivot) => Shaft::steer(air, pivot, now, camera),
+            None => Camera { eye: air.slide(now.eye, camera.eye - now.eye), ..camera },
+        });
     }
 
     pub(super) fn glide_to(&mut self, camera: Camera) {
         self.stop_moving();
+        self.case.plan.shaft.pivot = None;
         self.pilot.glide = Some(Glide::new(self.case.plan.camera, camera));
     }
 }

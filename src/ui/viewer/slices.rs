@@ -25,7 +25,8 @@ impl Viewer {
         self.adjust_slice(ui, response, axis, size);
         self.place_camera(ui, response, axis, size);
         let view = self.case.plan.slices.views[axis as usize];
-        let tool_marks = self.tools.work(ui, response, &Easel::Slice { view, size }, &mut self.case.plan.drawings);
+        let mut tool_marks = self.tools.work(ui, response, &Easel::Slice { view, size }, &mut self.case.plan.drawings);
+        tool_marks.extend(self.plan_by_pointer(ui, response, super::planner::Sight::Slice(view, size)));
         marks::paint_picture(ui, rect, self.slice_picture(ui, rect, axis));
         let value = response
             .hover_pos()
@@ -52,10 +53,10 @@ impl Viewer {
         let (pixels, now) = (marks::pixels(ui, rect), ui.input(|input| input.time));
         let (shot, slot) = (SliceShot::new(&self.case.plan, axis, pixels), &mut self.slices.shown[axis as usize]);
         let draw =
-            |shot: SliceShot| self.blitter.of_picture(&shot.picture(&self.case.volume, self.case.fused.as_ref()));
+            |shot: &SliceShot| self.blitter.of_picture(&shot.picture(&self.case.volume, self.case.fused.as_ref()));
         let (_, is_full, _, picture) = slot.insert(match slot.clone() {
             Some((old, false, since, _)) if old == shot && now - since >= REST_SECONDS => {
-                (shot, true, since, draw(shot))
+                (shot.clone(), true, since, draw(&shot))
             }
             Some(kept) if kept.0 == shot => kept,
             Some((_, _, since, _)) if now - since < 2.0 * REST_SECONDS => {
@@ -64,10 +65,10 @@ impl Viewer {
                     shot,
                     false,
                     now,
-                    draw(SliceShot::new(&self.case.plan, axis, (pixels.as_vec2() * scale).round().as_uvec2())),
+                    draw(&SliceShot::new(&self.case.plan, axis, (pixels.as_vec2() * scale).round().as_uvec2())),
                 )
             }
-            _ => (shot, true, now, draw(shot)),
+            _ => (shot.clone(), true, now, draw(&shot)),
         });
         if !*is_full {
             ui.ctx().request_repaint_after_secs(REST_SECONDS as f32);

@@ -1,9 +1,9 @@
-//! What the camera moves in: the scan with or without its specks, and the space around the camera.
+//! What the camera moves in: the scan without what the plan removes from it, and the space around the camera.
 
 use crate::case::Case;
 use crate::plan::{Airspace, Camera, Clipping, Plan, Scope, Surroundings};
 use crate::render::{Canvas, Fused, Gpu, Quality, RenderError, Renderer, Shot};
-use crate::ui::task::Task;
+use crate::ui::task::{Task, sentence};
 use eframe::egui;
 
 /// What the surroundings were measured for.
@@ -14,6 +14,10 @@ pub struct Stage {
     /// With the threshold that its specks were removed at.
     cleaned: Option<(f32, Renderer)>,
     cleaning: Option<Task<(f32, Renderer)>>,
+    /// A copy of the one of those two that is in use, for the rehearsal to cut.
+    carved: Option<Renderer>,
+    copying: Option<Task<Renderer>>,
+    shows_carved: bool,
     /// Goes up whenever the voxels in use change.
     pub revision: u32,
     pub surroundings: Surroundings,
@@ -34,49 +38,67 @@ impl Stage {
         }
         let cleaned = plan.appearance.removes_specks.then(|| whole.without_specks(plan.wall())).transpose()?;
         Ok(Self {
+            carved: plan.is_simulated().then(|| cleaned.as_ref().unwrap_or(&whole).carved(plan)).transpose()?,
             whole,
             cleaned: cleaned.map(|cleaned| (plan.wall(), cleaned)),
             cleaning: None,
+            copying: None,
+            shows_carved: plan.is_simulated(),
             revision: 0,
             surroundings,
             goal: None,
         })
     }
 
+    pub fn uncut(&self) -> &Renderer {
+        self.cleaned.as_ref().map_or(&self.whole, |cleaned| &cleaned.1)
+    }
+
     pub fn renderer(&mut self) -> &mut Renderer {
-        self.cleaned.as_mut().map_or(&mut self.whole, |cleaned| &mut cleaned.1)
+        let carved = self.carved.as_mut().filter(|_| self.shows_carved);
+        carved.or(self.cleaned.as_mut().map(|cleaned| &mut cleaned.1)).unwrap_or(&mut self.whole)
     }
 
     pub fn air(&self, plan: &Plan) -> Airspace<'_> {
-        plan.airspace(self.cleaned.as_ref().map_or(&self.whole, |cleaned| &cleaned.1).volume())
+        plan.airspace(self.carved.as_ref().filter(|_| self.shows_carved).unwrap_or(self.uncut()).volume())
     }
 
     pub fn fuse(&mut self, fused: Option<Fused>) {
-        self.whole.fuse(fused.clone());
-        self.renderer().fuse(fused);
-        (self.cleaning, self.revision) = (None, self.revision + 1);
+        let others = self.cleaned.iter_mut().map(|cleaned| &mut cleaned.1).chain(&mut self.carved);
+        others.chain([&mut self.whole]).for_each(|renderer| renderer.fuse(fused.clone()));
+        (self.cleaning, self.copying, self.revision) = (None, None, self.revision + 1);
     }
 
-    pub fn is_cleaning(&self) -> bool {
-        self.cleaning.is_some()
+    /// What the voxels in use still lack of the plan.
+    pub fn lag(&self, plan: &Plan) -> Option<&'static str> {
+        match () {
+            () if plan.appearance.removes_specks && self.cleaned.is_none() => Some("Still removing specks…"),
+            () if plan.is_simulated() != self.shows_carved => Some("Still removing tissue…"),
+            () => None,
+        }
     }
 
     /// Returns a job that gives the very renderer that the plan asks for, even if ours still lags behind.
     pub fn renderer_for(&self, plan: &Plan) -> impl FnOnce() -> Result<Renderer, RenderError> + Send + use<> {
-        let (whole, cleaned, wall) = (self.whole.clone(), self.cleaned.clone(), plan.wall());
-        let removes_specks = plan.appearance.removes_specks;
-        move || match cleaned {
-            _ if !removes_specks => Ok(whole),
-            Some((threshold, cleaned)) if threshold == wall => Ok(cleaned),
-            _ => whole.without_specks(wall),
+        let (whole, cleaned, plan) = (self.whole.clone(), self.cleaned.clone(), plan.clone());
+        let carved = self.carved.clone().filter(|_| self.shows_carved && self.lag(&plan).is_none());
+        move || {
+            let uncut = match cleaned {
+                _ if !plan.appearance.removes_specks => whole,
+                Some((threshold, cleaned)) if threshold == plan.wall() => cleaned,
+                _ => whole.without_specks(plan.wall())?,
+            };
+            carved.map_or_else(|| if plan.is_simulated() { uncut.carved(&plan) } else { Ok(uncut) }, Ok)
         }
     }
 
-    /// Catches up with the plan. Returns a message if specks cannot be removed.
-    pub fn update(&mut self, context: &egui::Context, plan: &mut Plan) -> Option<String> {
-        let failure = self.clean(context, plan);
+    /// Catches up with the plan. Returns a message if it cannot.
+    pub fn update(&mut self, context: &egui::Context, plan: &mut Plan, is_about_to_cut: bool) -> Option<String> {
+        let failure = self.clean(context, plan).or_else(|| self.carve(context, plan, is_about_to_cut));
         // A lowered threshold can close the air around the camera.
-        plan.set_camera(Camera { eye: self.air(plan).nearest_air(plan.camera.eye), ..plan.camera });
+        if plan.is_simulated() == self.shows_carved {
+            plan.set_camera(Camera { eye: self.air(plan).nearest_air(plan.camera.eye), ..plan.camera });
+        }
         let viewpoint = (plan.camera, plan.scope, plan.wall(), plan.clipping, plan.appearance.view_distance_mm);
         let known = self.goal.filter(|goal| goal.0 == viewpoint).map(|goal| goal.1);
         let goal = known.unwrap_or_else(|| Surroundings::of(plan, self.air(plan).volume));
@@ -105,13 +127,35 @@ impl Stage {
             self.use_voxels(None);
         }
         if plan.appearance.removes_specks && self.cleaned.is_none() && self.cleaning.is_none() && !is_dragging {
-            let job = self.renderer_for(plan);
-            self.cleaning = Some(Task::spawn(context, move |_| Ok((wall, job()?))));
+            let whole = self.whole.clone();
+            self.cleaning = Some(Task::spawn(context, move |_| Ok((wall, whole.without_specks(wall)?))));
         }
         None
     }
 
+    fn carve(&mut self, context: &egui::Context, plan: &mut Plan, is_about_to_cut: bool) -> Option<String> {
+        let mut failure =
+            Task::finish(&mut self.copying).and_then(|copy| copy.map(|copy| self.carved = Some(copy)).err());
+        let is_wanted = plan.rehearsal.cuts() > 0 || is_about_to_cut;
+        self.carved.take_if(|_| !is_wanted);
+        // The state before is shown from the uncut voxels, so toggling costs nothing.
+        let recarved = self.carved.as_mut().filter(|_| plan.is_simulated()).map(|carved| carved.recarve(plan));
+        let shows_carved = matches!(recarved, Some(Ok(_)));
+        if matches!(recarved, Some(Ok(true))) || shows_carved != self.shows_carved {
+            (self.shows_carved, self.revision, self.goal) = (shows_carved, self.revision + 1, None);
+        }
+        failure = failure.or(recarved.and_then(Result::err).map(|error| sentence(&error.to_string())));
+        plan.rehearsal.shows_before |= failure.is_some();
+        let is_due = (plan.is_simulated() || is_about_to_cut) && failure.is_none() && self.cleaning.is_none();
+        if is_due && self.carved.is_none() && self.copying.is_none() {
+            let (uncut, plan) = (self.uncut().clone(), plan.clone());
+            self.copying = Some(Task::spawn(context, move |_| Ok(uncut.carved(&plan)?)));
+        }
+        failure.map(|failure| format!("Tissue cannot be removed. {failure}"))
+    }
+
     fn use_voxels(&mut self, cleaned: Option<(f32, Renderer)>) {
+        (self.carved, self.copying, self.shows_carved) = (None, None, false);
         (self.cleaned, self.revision, self.goal) = (cleaned, self.revision + 1, None);
     }
 }

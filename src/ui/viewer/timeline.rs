@@ -2,7 +2,7 @@
 
 use super::Viewer;
 use super::actions::Action;
-use crate::plan::Flight;
+use crate::plan::{Clipping, Flight};
 use crate::ui::theme;
 use crate::ui::widgets::{IconButton, muted};
 use eframe::egui::{self, Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
@@ -15,8 +15,8 @@ pub struct Timeline {
     /// What the ruler shows. It holds still during a drag.
     span_seconds: f32,
     is_dragging_keyframe: bool,
-    /// Where the flight meets tissue, with the flight and wall that this was worked out for.
-    blocked: (Flight, f32, Vec<[f32; 2]>),
+    /// Where the flight meets tissue, with the flight and the air that this was worked out for.
+    blocked: (Flight, (f32, Clipping, u32), Vec<[f32; 2]>),
 }
 
 impl Viewer {
@@ -33,7 +33,7 @@ impl Viewer {
         if !timeline.is_playing && timeline.seconds >= flight.seconds() {
             timeline.seconds = flight.keyframes().first().map_or(0.0, |first| first.seconds);
         }
-        (self.pilot.glide, timeline.is_playing) = (None, !timeline.is_playing);
+        (self.pilot.glide, self.navigator.is_cruising, timeline.is_playing) = (None, false, !timeline.is_playing);
     }
 
     fn seek(&mut self, seconds: f32) {
@@ -127,8 +127,9 @@ impl Viewer {
 
     fn paint_track(&mut self, ui: &Ui, rect: Rect, x_of: &dyn Fn(f32) -> f32) {
         let (plan, timeline, painter, y) = (&self.case.plan, &mut self.timeline, ui.painter(), rect.center().y + 4.0);
-        if (&timeline.blocked.0, timeline.blocked.1) != (&plan.flight, plan.wall()) {
-            timeline.blocked = (plan.flight.clone(), plan.wall(), plan.flight.blocked(self.stage.air(plan)));
+        let air = (plan.wall(), plan.clipping, self.stage.revision);
+        if (&timeline.blocked.0, timeline.blocked.1) != (&plan.flight, air) {
+            timeline.blocked = (plan.flight.clone(), air, plan.flight.blocked(self.stage.air(plan)));
         }
         let tick = [1, 2, 5, 10, 30, 60].into_iter().find(|&tick| x_of(tick as f32) - x_of(0.0) >= 44.0).unwrap_or(120);
         for second in (0..timeline.span_seconds as usize).step_by(tick) {

@@ -28,6 +28,17 @@ pub enum Tool {
     Arrow,
     Label,
     Eraser,
+    Target,
+    Measure,
+    Grow,
+    Brush,
+    Remove,
+}
+
+impl Tool {
+    pub fn draws(self) -> bool {
+        matches!(self, Self::Pen | Self::Marker | Self::Arrow | Self::Label | Self::Eraser)
+    }
 }
 
 enum Gesture {
@@ -68,7 +79,7 @@ impl Tools {
     /// Returns the marks that show the gesture under way.
     pub fn work(&mut self, ui: &Ui, response: &Response, easel: &Easel<'_>, drawings: &mut Drawings) -> Vec<Mark> {
         let mut overlay = self.type_label(ui, response, easel, drawings);
-        if self.tool == Tool::Steer {
+        if !self.tool.draws() {
             return overlay;
         }
         // Every event counts, so a stroke is as smooth on a slow machine as on a fast one.
@@ -127,7 +138,7 @@ impl Tools {
             Tool::Marker => Gesture::Stroke(Sketch::new(self.ink, Pen::Marker)),
             Tool::Arrow => Gesture::Arrow { tail: at },
             Tool::Eraser => Gesture::Erasing { last: at },
-            Tool::Label | Tool::Steer => {
+            _ => {
                 let label = |at| Drawing {
                     ink: self.ink,
                     surface: easel.surface(),

@@ -1,0 +1,53 @@
+// What a cut shows of the scan: the grey values on its face, and the ghost view's rim and outlines.
+
+struct Face {
+    @location(0) layer: vec4f,
+    @builtin(frag_depth) depth: f32,
+}
+
+const OUTLINE: vec3f = vec3f(0.92, 0.95, 1.0);
+
+@fragment
+fn face(@builtin(position) pixel: vec4f) -> Face {
+    let ray = clipped(ray_along(layer_ray(pixel.xy), DEEPEST_MM));
+    let exit = exit_on(ray.direction);
+    let value = linear(voxels, voxel_on(ray, exit.w)).r;
+    if exit.w <= ray.start || exit.w >= ray.end || value < shot.face_from {
+        discard;
+    }
+    let light = 0.78 + 0.22 * dot(exit.xyz, 0.8 * -ray.direction + 0.5 * shot.up - 0.35 * shot.right);
+    let grey = saturate(value * shot.face_window.x + shot.face_window.y) * select(1.0, light, REVEAL == 2u);
+    return Face(vec4f(vec3f(grey), -exit.w), exit.w / DEEPEST_MM);
+}
+
+// The rim of all the windows together.
+fn rim(ray: vec3f) -> vec4f {
+    var nearest = vec4f(0.0, 0.0, 0.0, 1e9);
+    for (var index = 0u; index < shot.exposure_count; index++) {
+        let cut = shot.exposures[index];
+        let beyond = length(ray - cut.axis) - sqrt(2.0 - 2.0 * cut.cos_half_angle);
+        nearest = select(nearest, vec4f(cut.colour, beyond), beyond < nearest.w);
+    }
+    let pixels = abs(nearest.w) * shot.size.y / (2.0 * shot.layer_slopes.y);
+    return glass_of(mix(nearest.rgb, vec3f(1.0), 0.2), saturate(max(shot.size.y / 420.0, 0.8) + 0.5 - pixels));
+}
+
+@fragment
+fn outline(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
+    let direction = layer_ray(pixel.xy);
+    let ray = clipped(ray_along(direction, exit_on(direction).w));
+    var index = 0.0;
+    var step = vec4f(ray.start, ray.start, shot.floor, shot.floor);
+    loop {
+        let at_mm = min(ray.start + index * ray.step_mm, ray.end);
+        step = vec4f(step.y, at_mm, step.w, linear(voxels, voxel_on(ray, at_mm)).r);
+        index = index_after(ray, index, 0.0, true);
+        if step.w >= shot.wall || at_mm >= ray.end {
+            break;
+        }
+    }
+    let gradient = linear(gradients, voxel_on(ray, secant(step, shot.wall))).xyz - LEVEL;
+    let slant = 1.0 - smoothstep(0.12, 0.5, abs(dot(normalize(gradient - 1e-6 * direction), direction)));
+    let is_hit = step.w >= shot.wall && step.y > ray.start;
+    return rim(direction) + glass_of(OUTLINE, select(0.0, 0.04 + 0.45 * slant, is_hit));
+}

@@ -1,0 +1,34 @@
+//! Brings structures in from files and from the archive, and writes them out.
+
+use super::Case;
+use crate::archive::Series;
+use crate::plan::Structure;
+use crate::shape::{self, Found, Space};
+use anyhow::{Context, ensure};
+use std::path::Path;
+
+impl Case {
+    pub fn read_structures(&self, path: &Path, space: Option<Space>) -> anyhow::Result<Vec<Found>> {
+        shape::read_file(path, space, &self.attributes()?).with_context(|| format!("cannot use {}", path.display()))
+    }
+
+    pub fn holds_structures(series: &Series) -> bool {
+        matches!(series.modality.as_str(), "SEG" | "RTSTRUCT")
+    }
+
+    pub fn structures_of(&self, series: &Series) -> anyhow::Result<Vec<Found>> {
+        let read = || {
+            ensure!(series.study.patient == self.scan.series.study.patient, "it belongs to another patient");
+            let (scan, mut found) = (self.attributes()?, Vec::new());
+            for instance in self.archive.instances(series.id)? {
+                found.extend(shape::read_dicom(&instance.path, &scan)?);
+            }
+            Ok(found)
+        };
+        read().context("cannot use that series")
+    }
+}
+
+pub fn write_stl(structure: &Structure, path: &Path) -> anyhow::Result<()> {
+    std::fs::write(path, shape::stl(structure.shape.mesh())).with_context(|| format!("cannot write {}", path.display()))
+}

@@ -1,0 +1,353 @@
+//! What the pointer does with the planning tools, on the wall and in a slice alike, and the work that this starts.
+
+use super::tools::Tool;
+use super::{Viewer, marks};
+use crate::plan::{Airspace, Cavity, Easel, Growth, Measurement, Opening, Quantity};
+use crate::render::{Mark, measurement_marks};
+use crate::shape::{Found, Mask, Shape};
+use crate::ui::task::{Task, sentence};
+use crate::ui::theme;
+use crate::ui::toasts::Toasts;
+use crate::volume::Ball;
+use anyhow::{Context, anyhow};
+use eframe::egui::{self, PointerButton, Response, Ui};
+use glam::{Vec2, Vec3, vec2};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Gauge {
+    #[default]
+    Distance,
+    Length,
+    Angle,
+    Opening,
+    Cavity,
+    Thickness,
+}
+
+impl Gauge {
+    /// With its name and how it is used.
+    pub const ALL: [(Self, &str, &str); 6] = [
+        (Self::Distance, "Distance", "Click both ends, or drag."),
+        (Self::Length, "Path length", "Click along it and press Enter, or trace it."),
+        (Self::Angle, "Angle", "Click an arm, the corner, and the other arm."),
+        (Self::Opening, "Opening", "Click through an opening, or on air in a slice."),
+        (Self::Cavity, "Cavity", "Click its wall, or its air in a slice."),
+        (Self::Thickness, "Thickness", "Point at a wall. A click keeps the value."),
+    ];
+}
+
+pub enum Outcome {
+    Measured(Measurement),
+    Added(Vec<Found>),
+    /// A structure's index, the shape that it had, and its new one.
+    Reshaped(usize, Shape, Shape),
+    Said(String),
+    Nothing,
+}
+
+pub struct Planner {
+    pub gauge: Gauge,
+    pub growth: Growth,
+    pub brush_mm: f32,
+    pub brush_adds: bool,
+    pub ball_mm: f32,
+    pub selected: Option<usize>,
+    /// The points of the measurement under way.
+    pub draft: Vec<Vec3>,
+    /// What has been brushed and not yet been handed to a job.
+    stroke: Vec<Vec3>,
+    last_pixel: Option<Vec2>,
+    /// Each with what it says while it runs.
+    jobs: Vec<(&'static str, Option<Task<Outcome>>)>,
+    pub complaint: Option<String>,
+}
+
+impl Default for Planner {
+    fn default() -> Self {
+        Self {
+            gauge: Gauge::default(),
+            growth: Growth::default(),
+            brush_mm: 5.0,
+            brush_adds: true,
+            ball_mm: 4.0,
+            selected: None,
+            draft: Vec::new(),
+            stroke: Vec::new(),
+            last_pixel: None,
+            jobs: Vec::new(),
+            complaint: None,
+        }
+    }
+}
+
+impl Planner {
+    pub fn start(
+        &mut self,
+        context: &egui::Context,
+        what: &'static str,
+        work: impl FnOnce() -> anyhow::Result<Outcome> + Send + 'static,
+    ) {
+        self.jobs.push((what, Some(Task::spawn(context, |_| work()))));
+    }
+
+    pub fn doing(&self) -> Option<&'static str> {
+        self.jobs.first().map(|job| job.0)
+    }
+
+    pub fn abandon(&mut self) {
+        (self.draft, self.stroke, self.jobs) = Default::default();
+    }
+}
+
+/// A view, without the borrowed air that an `Easel` holds.
+#[derive(Clone, Copy)]
+pub enum Sight {
+    Wall(crate::plan::Lens),
+    Slice(crate::plan::SliceView, Vec2),
+}
+
+impl Viewer {
+    pub(super) fn easel(&self, sight: Sight) -> Easel<'_> {
+        match sight {
+            Sight::Wall(lens) => Easel::Wall {
+                air: self.stage.air(&self.case.plan),
+                lens,
+                view_distance_mm: self.stage.surroundings.view_distance_mm,
+            },
+            Sight::Slice(view, size) => Easel::Slice { view, size },
+        }
+    }
+
+    pub(super) fn anatomy(&self) -> Airspace<'_> {
+        self.case.plan.anatomy(self.stage.air(&self.case.plan).volume)
+    }
+
+    /// Returns the marks that show the tool and its gesture.
+    pub(super) fn plan_by_pointer(&mut self, ui: &Ui, response: &Response, sight: Sight) -> Vec<Mark> {
+        let (tool, context) = (self.tools.tool, ui.ctx());
+        let pointer =
+            response.interact_pointer_pos().or(response.hover_pos()).filter(|_| tool != Tool::Steer && !tool.draws());
+        let Some(pixel) = pointer.map(|pointer| marks::within(response.rect, pointer)) else {
+            return self.gesture_marks(sight, None);
+        };
+        context.set_cursor_icon(egui::CursorIcon::Crosshair);
+        let spot = self.easel(sight).pick(pixel, 0.0).map(|dab| dab.at);
+        let is_down = response.clicked()
+            || (response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()));
+        match (tool, spot) {
+            (Tool::Target, _) if response.clicked() => {
+                self.easel(sight).anchor(pixel).into_iter().for_each(|at| self.aim_at(at))
+            }
+            (Tool::Measure, _) => self.measure(ui, response, sight, (pixel, spot)),
+            (Tool::Grow, Some(spot)) if response.clicked() => self.grow(context, sight, spot),
+            (Tool::Brush | Tool::Remove, Some(spot)) if is_down => self.dab(sight, pixel, spot),
+            _ => {}
+        }
+        self.planner.last_pixel.take_if(|_| !ui.input(|input| input.pointer.primary_down()));
+        self.gesture_marks(sight, spot)
+    }
+
+    fn radius_pixels(&self, sight: Sight, at: Vec3) -> f32 {
+        let diameter_mm = if self.tools.tool == Tool::Brush { self.planner.brush_mm } else { self.planner.ball_mm };
+        let unit = self.easel(sight).project(at).and_then(|pixel| self.easel(sight).pick(pixel, 1.0));
+        unit.map_or(0.0, |dab| (diameter_mm / 2.0 / dab.radius_mm).min(2000.0))
+    }
+
+    fn gesture_marks(&self, sight: Sight, spot: Option<Vec3>) -> Vec<Mark> {
+        let (easel, planner) = (self.easel(sight), &self.planner);
+        let disc = |at: Vec3, colour| {
+            Some(Mark::Disc { centre: easel.project(at)?, radius: self.radius_pixels(sight, at), colour })
+        };
+        let is_here =
+            |at: &&Vec3| !matches!(sight, Sight::Slice(view, _) if view.distance_mm(**at) > planner.brush_mm / 2.0);
+        match (self.tools.tool, planner.gauge) {
+            (Tool::Brush | Tool::Remove, _) => {
+                let stroke = planner.stroke.iter().filter(is_here).filter_map(|&at| disc(at, [120, 200, 255, 45]));
+                stroke.chain(spot.and_then(|spot| disc(spot, [255, 255, 255, 60]))).collect()
+            }
+            (Tool::Measure, Gauge::Thickness) => {
+                match (spot.and_then(|spot| self.thickness(sight, spot)), spot.and_then(|spot| easel.project(spot))) {
+                    (Some(thickness), _) => measurement_marks(&thickness, &easel),
+                    (None, Some(at)) if matches!(sight, Sight::Wall(_)) => {
+                        let text = format!("No air within {} mm", Measurement::THICKEST_MM);
+                        vec![Mark::plate(at + vec2(13.0, -8.0), vec2(0.0, 1.0), text, 12.5, theme::TEXT.to_array())]
+                    }
+                    _ => Vec::new(),
+                }
+            }
+            (Tool::Measure, gauge) if !planner.draft.is_empty() => {
+                let quantity = if gauge == Gauge::Angle { Quantity::Angle } else { Quantity::Length };
+                measurement_marks(
+                    &Measurement::new(quantity, planner.draft.iter().copied().chain(spot).collect()),
+                    &easel,
+                )
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn thickness(&self, sight: Sight, spot: Vec3) -> Option<Measurement> {
+        match sight {
+            Sight::Wall(_) => Measurement::through_wall(self.anatomy(), spot),
+            Sight::Slice(..) => Measurement::across_wall(self.anatomy(), spot),
+        }
+    }
+
+    fn measure(&mut self, ui: &Ui, response: &Response, sight: Sight, (pixel, spot): (Vec2, Option<Vec3>)) {
+        let (volume, tissue, gauge) = (self.anatomy().volume, self.case.plan.tissue, self.planner.gauge);
+        match (gauge, spot) {
+            (Gauge::Distance | Gauge::Length | Gauge::Angle, _) => self.draft(ui, response, sight, (pixel, spot)),
+            _ if !response.clicked() => {}
+            (Gauge::Thickness, Some(spot)) => self.case.plan.measurements.extend(self.thickness(sight, spot)),
+            (Gauge::Opening, _) => {
+                let volume = volume.clone();
+                self.planner.start(ui.ctx(), "Measuring…", move || {
+                    let air = Airspace::new(&volume, tissue.wall);
+                    let opening = match sight {
+                        Sight::Wall(lens) => Opening::along(air, lens.view.eye, lens.ray(pixel)),
+                        Sight::Slice(view, size) => {
+                            Opening::in_plane(air, view.point_at(pixel, size), view.axis.normal(), Opening::FINE)
+                        }
+                    };
+                    Ok(Outcome::Measured(Measurement::of_opening(
+                        opening.context("there is no air with a wall all around it at that spot")?,
+                    )))
+                });
+            }
+            (Gauge::Cavity, Some(spot)) => {
+                let (volume, seed) = (volume.clone(), self.anatomy().air_beside(spot, 1.0).unwrap_or(spot));
+                self.planner.start(ui.ctx(), "Measuring…", move || {
+                    let cavity = Cavity::around(&volume, tissue, seed).map_err(anyhow::Error::msg)?;
+                    Ok(Outcome::Measured(Measurement::of_cavity(cavity, seed)))
+                });
+            }
+            _ => {}
+        }
+    }
+
+    /// Clicks add points, and so does a drag: its two ends, or all its way for a path.
+    fn draft(&mut self, ui: &Ui, response: &Response, sight: Sight, (pixel, spot): (Vec2, Option<Vec3>)) {
+        let is_path = self.planner.gauge == Gauge::Length;
+        let origin =
+            ui.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started_by(PointerButton::Primary));
+        let first = origin
+            .and_then(|origin| self.easel(sight).pick(marks::within(response.rect, origin), 0.0))
+            .map(|dab| dab.at);
+        let (planner, has_ended) = (&mut self.planner, response.drag_stopped_by(PointerButton::Primary));
+        let is_traced = is_path
+            && response.dragged_by(PointerButton::Primary)
+            && planner.last_pixel.is_none_or(|last| last.distance(pixel) > 8.0);
+        planner.last_pixel = is_traced.then_some(pixel).or(planner.last_pixel);
+        planner.draft.extend(first.into_iter().chain(spot.filter(|_| response.clicked() || has_ended || is_traced)));
+        planner.draft.dedup_by(|a, b| a.distance(*b) < 0.01);
+        let is_complete = match planner.gauge {
+            Gauge::Distance => planner.draft.len() >= 2,
+            Gauge::Angle => planner.draft.len() >= 3,
+            _ => has_ended || response.double_clicked(),
+        };
+        if is_complete {
+            self.finish_draft();
+        }
+    }
+
+    pub(super) fn finish_draft(&mut self) {
+        let (quantity, counts) = match self.planner.gauge {
+            Gauge::Distance => (Quantity::Distance, 2..=2),
+            Gauge::Angle => (Quantity::Angle, 3..=3),
+            _ => (Quantity::Length, 2..=usize::MAX),
+        };
+        if self.planner.draft.len() >= *counts.start() {
+            let points = self.planner.draft.drain(..).take(*counts.end()).collect();
+            self.case.plan.measurements.push(Measurement::new(quantity, points));
+        }
+    }
+
+    fn grow(&mut self, context: &egui::Context, sight: Sight, spot: Vec3) {
+        let (volume, wall, growth) = (self.anatomy().volume.clone(), self.case.plan.tissue.wall, self.planner.growth);
+        // On the wall, the tissue behind it is meant.
+        let seed = if matches!(sight, Sight::Wall(_)) { spot - 1.5 * volume.normal(spot) } else { spot };
+        self.planner.start(context, "Growing the region…", move || {
+            Ok(Outcome::Added(vec![Found::named(
+                "",
+                None,
+                growth.from(seed, &volume, wall).map_err(|why| anyhow!(why))?,
+            )]))
+        });
+    }
+
+    /// A pointer that rests does not drill.
+    fn dab(&mut self, sight: Sight, pixel: Vec2, spot: Vec3) {
+        let (spacing, mut pixels) = ((0.4 * self.radius_pixels(sight, spot)).clamp(2.0, 60.0), Vec::new());
+        let mut at = self.planner.last_pixel.unwrap_or_else(|| {
+            pixels.push(pixel);
+            pixel
+        });
+        while at.distance(pixel) >= spacing {
+            at = at.move_towards(pixel, spacing);
+            pixels.push(at);
+        }
+        self.planner.last_pixel = Some(at);
+        let spots: Vec<Vec3> =
+            pixels.into_iter().filter_map(|pixel| Some(self.easel(sight).pick(pixel, 0.0)?.at)).collect();
+        if self.tools.tool == Tool::Brush {
+            return self.planner.stroke.extend(spots);
+        }
+        let scan = self.case.plan.anatomy(self.stage.uncut().volume());
+        for centre in spots {
+            if !self.case.plan.rehearsal.cut(Ball { centre, radius_mm: self.planner.ball_mm / 2.0 }, scan) {
+                self.planner.complaint =
+                    Some(format!("A rehearsal holds at most {} cuts.", self.case.plan.rehearsal.cuts()));
+            }
+        }
+    }
+
+    /// Each stroke works on what the one before has left, so it waits for that.
+    fn apply_stroke(&mut self, context: &egui::Context) {
+        let (planner, is_down) = (&mut self.planner, context.input(|input| input.pointer.primary_down()));
+        let Some(&first) = planner.stroke.first().filter(|_| !is_down && planner.jobs.is_empty()) else { return };
+        let (stroke, radius_mm) = (std::mem::take(&mut planner.stroke), planner.brush_mm / 2.0);
+        let adds = planner.brush_adds != context.input(|input| input.modifiers.shift);
+        let chosen =
+            planner.selected.and_then(|index| Some((index, self.case.plan.structures.all.get(index)?.shape.clone())));
+        let blank = Mask::blank(first, self.case.volume.grid());
+        planner.start(context, "Painting…", move || {
+            Ok(match chosen {
+                Some((index, shape)) => {
+                    Outcome::Reshaped(index, shape.clone(), shape.brushed(&stroke, radius_mm, adds)?)
+                }
+                None if adds => {
+                    Outcome::Added(vec![Found::named("", None, blank.brushed(&stroke, radius_mm, true)?.into())])
+                }
+                None => Outcome::Nothing,
+            })
+        });
+    }
+
+    pub(super) fn finish_jobs(&mut self, context: &egui::Context, toasts: &mut Toasts) {
+        let finished: Vec<_> = self.planner.jobs.iter_mut().filter_map(|job| Task::finish(&mut job.1)).collect();
+        self.planner.jobs.retain(|job| job.1.is_some());
+        for outcome in finished {
+            self.history.record(&self.case.plan, false);
+            let plan = &mut self.case.plan;
+            match outcome {
+                Ok(Outcome::Measured(measurement)) => plan.measurements.push(measurement),
+                Ok(Outcome::Added(found)) => match plan.structures.add(found) {
+                    Ok(first) => (self.planner.selected, self.unfolds) = (Some(first), Some(Tool::Brush)),
+                    Err(why) => toasts.failure(sentence(&why)),
+                },
+                Ok(Outcome::Reshaped(index, old, new)) => {
+                    if let Some(structure) =
+                        plan.structures.all.get_mut(index).filter(|structure| structure.shape == old)
+                    {
+                        (structure.shape, structure.space) = (new, None);
+                    }
+                }
+                Ok(Outcome::Said(message)) => toasts.success(message),
+                Ok(Outcome::Nothing) => {}
+                Err(failure) => toasts.failure(failure),
+            }
+        }
+        self.apply_stroke(context);
+        self.planner.complaint.take().into_iter().for_each(|complaint| toasts.failure(complaint));
+    }
+}
