@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pydicom
 from PIL import Image
-from product import VIEWS, Ostium
+from product import VIEWS, Ostium, Vector
 
 ROUNDS = 3
 MAPPERS = ["vtkFixedPointVolumeRayCastMapper", "vtkGPUVolumeRayCastMapper"]
@@ -81,6 +81,43 @@ def volume(ostium: Ostium, _: Path) -> Rows:
     yield f"bone preset: {figures} (target 4x at 40 dB)", ratio >= 4 and decibels >= 40 and off.mean() > 10
 
 
+def write_ball(path: Path, centre: Vector, radius_mm: float, triangles: int) -> str:
+    """As a binary STL file, with at least that many triangles."""
+    rings = int(np.ceil(np.sqrt(triangles / 4))) + 1
+    down, around = np.meshgrid(np.linspace(0, np.pi, rings + 1), np.linspace(0, 2 * np.pi, 2 * rings + 1))
+    unit = np.stack([np.sin(down) * np.cos(around), np.sin(down) * np.sin(around), np.cos(down)], axis=-1)
+    points = np.round(unit, 9) * radius_mm + centre
+    a, b, c, d = points[:-1, :-1], points[:-1, 1:], points[1:, 1:], points[1:, :-1]
+    corners = np.concatenate([np.stack(three, axis=2).reshape(-1, 3, 3) for three in ((a, b, c), (a, c, d))])
+    facets = np.zeros(len(corners), dtype=[("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+    facets["corners"] = corners
+    path.write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
+    return str(path)
+
+
+def exposure(ostium: Ostium, _: Path) -> Rows:
+    tumour = write_ball(ostium.folder / "tumour.stl", (5, -25, 10), 7, 20_000)
+    organ = write_ball(ostium.folder / "organ.stl", (5, -15, 18), 22, 50_000)
+    views = {"surface": ["--mode=surface"], "endoscopy": ["--eye=5.4,-13.4,-35.7", "--dir=0,-0.25,1"]}
+    for name, view in views.items():
+
+        def one_round(view: list[str] = view) -> list[float]:
+            flags = [*view, "--frames=11", "--structure", tumour, organ]
+            return [ostium.render(f"--reveal={cut}", *flags).answer["frame_ms"] for cut in ("none", "ghost", "section")]
+
+        plain, ghost, section = medians(one_round)
+        for cut, ms, most in (("ghost", ghost, 1.1), ("section", section, 1.5)):
+            figure = f"{ms:.0f} ms against {plain:.0f} ms, {ms / plain:.2f}x"
+            yield f"{cut} view in {name}, 70,000 triangles: {figure} (target: within {most}x)", ms / plain <= most
+
+
+def ways(ostium: Ostium, _: Path) -> Rows:
+    targets = [",".join(map(str, eye)) for eye, _ in VIEWS]
+    start = "--from=13.5,-95,-46.2"
+    seconds = medians(lambda: [ostium.run("path", ostium.series, start, f"--to={to}").seconds for to in targets])
+    yield f"finding a way: {min(seconds):.2f} to {max(seconds):.2f} s (target: under 1 s)", max(seconds) < 1
+
+
 def caches(ostium: Ostium, scan: Path) -> Rows:
     ours, theirs = medians(lambda: [ostium.prepare_afresh().seconds, peer(scan, "gradient")["seconds"]])
     yield f"building the caches: {ours:.2f} s against SimpleITK's {theirs:.2f} s (target: no slower)", ours <= theirs
@@ -112,7 +149,7 @@ def scaling(ostium: Ostium, scan: Path) -> Rows:
 
 
 def main(program: str, *chosen: str) -> int:
-    groups = {group.__name__: group for group in (endoscopy, volume, caches, scaling)}
+    groups = {group.__name__: group for group in (endoscopy, volume, exposure, ways, caches, scaling)}
     if not set(chosen) <= set(groups):
         sys.exit(f"the rows are {', '.join(groups)}")
     shortfalls = 0

@@ -15,6 +15,9 @@ use glam::{DAffine3, Vec3, dvec3, vec3};
 use rayon::prelude::*;
 use std::net::Ipv4Addr;
 
+#[cfg(test)]
+pub use anatomy::hu;
+
 pub const SLICES: usize = 130;
 const COLUMNS: usize = 256;
 const ROWS: usize = 336;

@@ -29,6 +29,12 @@ impl Camera {
         Self::looking(eye, forward, up).unwrap_or(Self { eye, rotation: Quat::IDENTITY })
     }
 
+    /// As `upright`, but the front is up in any passage that runs more along the body than across it.
+    pub fn in_passage(eye: Vec3, forward: Vec3) -> Self {
+        let is_steep = forward.normalize_or_zero().dot(SUPERIOR).abs() > 0.7;
+        Self::looking(eye, forward, ANTERIOR).filter(|_| is_steep).unwrap_or_else(|| Self::upright(eye, forward))
+    }
+
     pub fn forward(&self) -> Vec3 {
         self.rotation * Vec3::NEG_Z
     }

@@ -5,11 +5,14 @@ use crate::shape::{Mask, Shape};
 use crate::volume::{AirGraph, Body, FACES, Volume, voxels_in};
 use glam::{IVec3, Vec3};
 use rayon::prelude::*;
+use std::collections::VecDeque;
 
 /// A passage is a neck if it is narrower than this share of the smaller of the two spaces that it joins.
 const NECK: f32 = 0.62;
 /// Smaller spaces are the wall's roughness.
 const LEAST_SPACE_MM: f32 = 1.2;
+/// A cavity's core is where it is at least this share of its greatest width.
+const CORE: f32 = 0.25;
 const MOST_NODES: f32 = 3_000_000.0;
 
 pub struct Cavity {
@@ -33,8 +36,9 @@ impl Cavity {
             .into_iter()
             .max_by(|&a, &b| graph.nodes[a].clearance_mm.total_cmp(&graph.nodes[b].clearance_mm));
         let ours = basins[widest.ok_or("the cavity is smaller than a voxel")?];
+        let members = without_offshoots(&graph, &basins, ours);
         let cells = |is_ours: bool| {
-            let nodes = graph.nodes.iter().zip(&basins).filter(move |(_, basin)| (**basin == ours) == is_ours);
+            let nodes = graph.nodes.iter().zip(&members).filter(move |(_, is_member)| **is_member == is_ours);
             nodes.map(|(node, _)| grid.nearest_voxel(node.at))
         };
         let [first, last] =
@@ -115,4 +119,24 @@ fn basins(graph: &AirGraph) -> Vec<u32> {
         }
     }
     (0..parents.len() as u32).map(|node| root(&mut parents, node)).collect()
+}
+
+/// Which nodes are the basin's core, or fill the corners around it. A slit beyond a neck is as narrow as the neck,
+/// so the watershed alone lets it pass.
+fn without_offshoots(graph: &AirGraph, basins: &[u32], widest: u32) -> Vec<bool> {
+    let core_mm = CORE * graph.nodes[widest as usize].clearance_mm;
+    let reach_mm = 2.0 * core_mm + graph.grid().spacing_mm().max_element();
+    let (mut beyond_mm, mut pending) = (vec![f32::MAX; basins.len()], VecDeque::from([widest as usize]));
+    beyond_mm[widest as usize] = 0.0;
+    while let Some(node) = pending.pop_front() {
+        graph.follow_links(node, |next, length_mm| {
+            let is_core = beyond_mm[node] == 0.0 && graph.nodes[next].clearance_mm >= core_mm;
+            let mm = if is_core { 0.0 } else { beyond_mm[node] + length_mm };
+            if basins[next] == widest && mm < beyond_mm[next].min(reach_mm) {
+                beyond_mm[next] = mm;
+                if is_core { pending.push_front(next) } else { pending.push_back(next) }
+            }
+        });
+    }
+    beyond_mm.into_iter().map(|mm| mm < reach_mm).collect()
 }

@@ -160,6 +160,13 @@ impl Plan {
         !self.rehearsal.balls().is_empty()
     }
 
+    /// From the eye to beyond every structure that is exposed; 0 if none is.
+    pub fn exposed_depth_mm(&self) -> f32 {
+        let farthest =
+            |[low, high]: [glam::Vec3; 2]| (low - self.camera.eye).abs().max((high - self.camera.eye).abs()).length();
+        self.structures.exposed().map(|structure| farthest(structure.shape.mesh().bounds)).fold(0.0, f32::max)
+    }
+
     /// What paths and measurements go by, whatever is clipped away or shown as a volume.
     pub fn anatomy<'a>(&self, volume: &'a Volume) -> Airspace<'a> {
         Airspace::new(volume, self.tissue.wall)

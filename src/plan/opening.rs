@@ -6,7 +6,7 @@ use std::f32::consts::TAU;
 
 /// From the point that it is measured at.
 const FARTHEST_MM: f32 = 70.0;
-const SPOKES: usize = 24;
+const SPOKES: usize = 96;
 
 #[derive(Clone, Debug)]
 pub struct Opening {
@@ -19,7 +19,7 @@ pub struct Opening {
 
 impl Opening {
     /// Samples along the mean radius.
-    pub const ROUGH: f32 = 6.0;
+    const ROUGH: f32 = 6.0;
     pub const FINE: f32 = 24.0;
 
     /// The air of a plane that is joined to `at`. `None` if `at` is tissue, or no wall goes all around.
@@ -27,7 +27,7 @@ impl Opening {
         let (across, down) = normal.any_orthonormal_pair();
         // No wall is thinner than a voxel, so no larger step is safe.
         let voxel_mm = air.volume.grid().spacing_mm().min_element();
-        let step_mm = ((star_area_mm2(air, at, normal)? / 3.0).sqrt() / fineness).clamp(0.1, voxel_mm.max(0.1));
+        let step_mm = ((area_in_sight_mm2(air, at, normal)? / 3.0).sqrt() / fineness).clamp(0.1, voxel_mm.max(0.1));
         let half = (FARTHEST_MM / step_mm) as i32;
         let lift = |cell: Vec2| at + step_mm * (cell.x * across + cell.y * down);
         let index = |cell: IVec2| ((cell.y + half) * (2 * half + 1) + cell.x + half) as usize;
@@ -81,7 +81,7 @@ impl Opening {
     pub fn along(air: Airspace<'_>, eye: Vec3, ray: Vec3) -> Option<Self> {
         let length_mm = air.wall_distance(eye, ray, 150.0).unwrap_or(150.0);
         let points: Vec<Vec3> = (1..(length_mm / 0.4) as usize).map(|step| eye + 0.4 * step as f32 * ray).collect();
-        let widths: Vec<f32> = points.iter().map(|&at| star_area_mm2(air, at, ray).unwrap_or(1e4)).collect();
+        let widths: Vec<f32> = points.iter().map(|&at| area_in_sight_mm2(air, at, ray).unwrap_or(1e4)).collect();
         let widest = |widths: &[f32]| widths.iter().copied().fold(0.0, f32::max);
         let depth = |index: usize| widest(&widths[..index]).min(widest(&widths[index..])) / widths[index];
         let neck = (0..points.len()).max_by(|&a, &b| depth(a).total_cmp(&depth(b))).filter(|&neck| depth(neck) > 1.3);
@@ -114,7 +114,9 @@ fn spokes(air: Airspace<'_>, at: Vec3, normal: Vec3) -> Option<[Vec3; SPOKES]> {
     air.contains(at).then(|| std::array::from_fn(spoke))
 }
 
-/// Of what can be seen from a point within a plane.
-fn star_area_mm2(air: Airspace<'_>, at: Vec3, normal: Vec3) -> Option<f32> {
-    Some(spokes(air, at, normal)?.iter().map(|spoke| spoke.length_squared()).sum::<f32>() * TAU / 2.0 / SPOKES as f32)
+/// Of the air that can be seen from a point within a plane. `None` in tissue, or if much of the plane is open.
+pub(super) fn area_in_sight_mm2(air: Airspace<'_>, at: Vec3, normal: Vec3) -> Option<f32> {
+    let squares = spokes(air, at, normal)?.map(Vec3::length_squared).into_iter();
+    let walled: Vec<f32> = squares.filter(|square| square.sqrt() < 0.99 * FARTHEST_MM).collect();
+    (walled.len() > SPOKES * 7 / 8).then(|| walled.iter().sum::<f32>() * TAU / 2.0 / walled.len() as f32)
 }

@@ -10,7 +10,9 @@ use std::collections::BinaryHeap;
 /// More air than this many voxels is first searched on a coarser lattice.
 const QUICK_NODES: f32 = 900_000.0;
 const LONGEST_LEAD_IN_MM: u8 = 40;
-const SMOOTHING_ROUNDS: usize = 80;
+const SMOOTHING_ROUNDS: usize = 50;
+/// Smoothing alone would cut every bend.
+const TETHER: f32 = 0.04;
 
 pub struct Search {
     /// From the start to the target, or as near to it as the air leads. Empty if no start is in air.
@@ -101,15 +103,18 @@ fn smoothed(air: Airspace<'_>, starts: &[Vec3], nodes: Vec<Node>, target: Option
     let first = nodes[0].at;
     let seen = starts.iter().filter(|&&start| air.is_clear_between(start, first));
     let start = seen.min_by(|a, b| a.distance(first).total_cmp(&b.distance(first))).map(|&start| (start, 0.0));
-    let leashes = nodes.iter().map(|node| (node.at, 0.4 * node.clearance_mm + 0.1));
+    let leashes = nodes.iter().map(|node| (node.at, 0.25 * node.clearance_mm));
     let leashes: Vec<(Vec3, f32)> =
         start.into_iter().chain(leashes).chain(target.map(|target| (target, 0.0))).collect();
     let mut points: Vec<Vec3> = leashes.iter().map(|leash| leash.0).collect();
+    let leashes: Vec<(Vec3, f32)> =
+        (0..points.len()).map(|index| (centred(air, &points, index), leashes[index].1)).collect();
     // A margin, so that no rounding puts the line in the wall.
     let air = Airspace { wall: air.wall - 0.02 * air.volume.description.levels.contrast(), ..air };
     for index in (0..SMOOTHING_ROUNDS).flat_map(|_| 1..leashes.len() - 1) {
         let ((post, leash_mm), before, after) = (leashes[index], points[index - 1], points[index + 1]);
-        let moved = post + (points[index].midpoint(before.midpoint(after)) - post).clamp_length_max(leash_mm);
+        let moved = post
+            + (points[index].midpoint(before.midpoint(after)).lerp(post, TETHER) - post).clamp_length_max(leash_mm);
         if moved.distance(points[index]) > 0.002
             && air.is_clear_between(before, moved)
             && air.is_clear_between(moved, after)
@@ -119,6 +124,23 @@ fn smoothed(air: Airspace<'_>, starts: &[Vec3], nodes: Vec<Node>, target: Option
     }
     points.dedup();
     points
+}
+
+/// In a narrow place the middle lies between the voxels, so a point is moved to midway between facing walls.
+fn centred(air: Airspace<'_>, points: &[Vec3], index: usize) -> Vec3 {
+    let along = points[(index + 3).min(points.len() - 1)] - points[index.saturating_sub(3)];
+    let ((a, b), voxel_mm) =
+        (along.normalize_or(Vec3::Y).any_orthonormal_pair(), air.volume.grid().spacing_mm().max_element());
+    let shift = |at: Vec3, way: Vec3| match [way, -way].map(|way| air.wall_distance(at, way, 3.0 * voxel_mm)) {
+        [Some(ahead), Some(behind)] => at + way * ((ahead - behind) / 2.0).clamp(-voxel_mm / 2.0, voxel_mm / 2.0),
+        _ => at,
+    };
+    let moved = [a, b, (a + b).normalize(), (a - b).normalize()].into_iter().fold(points[index], shift);
+    if air.clearance_mm(moved, 3.0 * voxel_mm) > air.clearance_mm(points[index], 3.0 * voxel_mm) {
+        moved
+    } else {
+        points[index]
+    }
 }
 
 /// The reachable node that is nearest to the target's air, or to the target if it has none, and that place.

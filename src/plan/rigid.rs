@@ -153,15 +153,17 @@ impl Reach {
 /// Among the places that the tip gets to, the one with the plainest view, and how awkward that is.
 fn sight(air: Airspace<'_>, pivot: Vec3, target: Vec3, diameter_mm: f32) -> Option<(f32, Sight)> {
     let (straight, longest_mm) = ((target - pivot).normalize_or(Vec3::Y), pivot.distance(target) + 15.0);
-    let ways = directions(3000).filter(|way| way.dot(straight) > 0.6).chain([straight]);
-    let views = ways.flat_map(|way| {
-        let (a, b) = way.any_orthonormal_pair();
-        let rim =
-            (0..12).map(|index| Vec2::from_angle(index as f32 * std::f32::consts::TAU / 12.0) * diameter_mm / 2.0);
-        let shorter = |free_mm: f32, from: Vec3| air.wall_distance(from, way, free_mm).unwrap_or(free_mm);
-        let axis_mm = shorter(longest_mm, pivot) - 0.5;
-        let starts = rim.map(|rim| pivot + SOFT_MM * way + rim.x * a + rim.y * b);
-        let free_mm = axis_mm.min(SOFT_MM + starts.fold(axis_mm, shorter));
+    let run = |way: Vec3| (way, free_run_mm(air, (pivot, way), diameter_mm, longest_mm));
+    let mut runs: Vec<(Vec3, f32)> =
+        directions(2500).filter(|way| way.dot(straight) > 0.6).chain([straight]).map(run).collect();
+    // A long, narrow passage takes a finer aim than that.
+    runs.sort_by(|a, b| b.1.total_cmp(&a.1));
+    for (best, swing) in (0..8.min(runs.len())).flat_map(|best| [0.03, 0.03, 0.015, 0.008].map(|swing| (best, swing))) {
+        let (way, (a, b)) = (runs[best].0, runs[best].0.any_orthonormal_pair());
+        let tries = [a, -a, b, -b].map(|aside| run((way + swing * aside).normalize()));
+        runs[best] = tries.into_iter().fold(runs[best], |best, it| if it.1 > best.1 { it } else { best });
+    }
+    let views = runs.into_iter().flat_map(|(way, free_mm)| {
         (0..=(free_mm / 2.0).floor() as i32).map(move |step| Camera::upright(pivot + 2.0 * step as f32 * way, way))
     });
     let judge = |camera: Camera| {
@@ -180,4 +182,13 @@ fn sight(air: Airspace<'_>, pivot: Vec3, target: Vec3, diameter_mm: f32) -> Opti
     views
         .into_iter()
         .find(|(_, sight)| air.is_clear_between(sight.camera.eye, target.move_towards(sight.camera.eye, 0.5)))
+}
+
+/// How far the shaft goes in before its tip or its rim meets tissue.
+fn free_run_mm(air: Airspace<'_>, (pivot, way): (Vec3, Vec3), diameter_mm: f32, longest_mm: f32) -> f32 {
+    let (a, b) = way.any_orthonormal_pair();
+    let rim = (0..12).map(|index| Vec2::from_angle(index as f32 * std::f32::consts::TAU / 12.0) * diameter_mm / 2.0);
+    let shorter = |free_mm: f32, from: Vec3| air.wall_distance(from, way, free_mm).unwrap_or(free_mm);
+    let axis_mm = shorter(longest_mm, pivot) - 0.5;
+    SOFT_MM + rim.map(|rim| pivot + SOFT_MM * way + rim.x * a + rim.y * b).fold(axis_mm - SOFT_MM, shorter)
 }

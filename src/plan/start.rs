@@ -129,11 +129,10 @@ fn in_the_trunk(air: Airspace<'_>, body: &Body) -> Option<Camera> {
 fn trachea(air: Airspace<'_>, cells: Vec<Vec3>, cell_mm3: f32) -> Option<Vec3> {
     let levels = &air.volume.description.levels;
     let murk = |at: Vec3| (air.volume.at_or_air(at) - levels.air) / levels.contrast();
-    let lung: Vec<Vec3> = cells.iter().copied().filter(|&at| murk(at) > 0.04).collect();
-    (lung.len() as f32 * cell_mm3 > LEAST_LUNG_MM3).then_some(())?;
-    let [low, high] = [Vec3::min, Vec3::max].map(|pick| lung.iter().copied().reduce(pick).unwrap_or_default());
+    (cells.len() as f32 * cell_mm3 > LEAST_LUNG_MM3).then_some(())?;
+    let [low, high] = [Vec3::min, Vec3::max].map(|pick| cells.iter().copied().reduce(pick).unwrap_or_default());
     let middle = low.midpoint(high);
-    let wanted = middle.with_z((high.z - 10.0).min(air.volume.grid().bounds().1.z - 12.0));
+    let wanted = middle.with_z(high.z - 20.0);
     let merit = |&at: &Vec3| {
         let ways = (0..12).map(|index| Vec2::from_angle(index as f32 * std::f32::consts::TAU / 12.0).extend(0.0));
         let radii: Vec<f32> = ways.map(|way| air.wall_distance(at, way, 20.0)).collect::<Option<_>>()?;
@@ -159,5 +158,5 @@ fn best_view(air: Airspace<'_>, eye: Vec3, roughly: Vec3, least_cosine: f32) -> 
     };
     let ways = directions(600).filter(|way| way.dot(roughly) > least_cosine);
     let (merit, way) = ways.map(|way| (merit(way), way)).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, Vec3::Y));
-    (merit, Camera::upright(eye, way))
+    (merit, Camera::in_passage(eye, way))
 }

@@ -23,7 +23,8 @@ impl Surroundings {
         let escaping =
             directions(48).filter(|&way| air.wall_distance(plan.camera.eye, way, REACH_MM).is_none()).count();
         let outside = ((escaping as f32 / 48.0 - 0.3) / 0.15).clamp(0.0, 1.0);
-        let automatic = || fitting_distance_mm(air, &plan.lens(Vec2::splat(9.0)), outside);
+        let automatic =
+            || fitting_distance_mm(air, &plan.lens(Vec2::splat(9.0)), outside).max(plan.exposed_depth_mm() * 1.5);
         Self { view_distance_mm: plan.appearance.view_distance_mm.unwrap_or_else(automatic), outside }
     }
 

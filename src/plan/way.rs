@@ -1,6 +1,7 @@
 //! A found line through air: how wide it is along its length, and the camera that follows it.
 
-use super::{Airspace, Camera, Flight, Opening};
+use super::opening::area_in_sight_mm2;
+use super::{Airspace, Camera, Flight};
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -20,7 +21,7 @@ pub struct Station {
 #[derive(Clone, Debug, Default)]
 pub struct Way {
     pub stations: Vec<Station>,
-    /// Millimetres along it, and the area across it there. `None` where no wall goes all around.
+    /// Millimetres along it, and the area across it there. Only what is in sight counts, or every sinus beside it would.
     pub sections: Vec<(f32, Option<f32>)>,
 }
 
@@ -34,8 +35,7 @@ impl Way {
         let way = Self { stations, sections: Vec::new() };
         let section = |station: &Station| {
             let [before, after] = [-4.0, 4.0].map(|mm| way.point_at(station.along_mm + mm));
-            let opening = Opening::in_plane(air, station.at, (after - before).normalize_or(Vec3::Y), Opening::ROUGH);
-            (station.along_mm, opening.map(|opening| opening.area_mm2))
+            (station.along_mm, area_in_sight_mm2(air, station.at, (after - before).normalize_or(Vec3::Y)))
         };
         let every = points.len().div_ceil(MOST_SECTIONS).max(1);
         Self { sections: way.stations.par_iter().step_by(every).map(section).collect(), ..way }
@@ -80,14 +80,14 @@ impl Way {
         let ahead: Vec3 =
             (1..=8).map(|step| self.point_at(from_mm + 2.0 * step as f32) - self.point_at(from_mm - 2.0)).sum();
         let level = Camera::upright(eye, ahead.normalize_or(like.forward()));
-        let up = like.up().lerp(level.up(), if level.forward().z.abs() < 0.8 { 0.2 } else { 0.0 });
+        let up = like.up().lerp(level.up(), if level.forward().z.abs() < 0.5 { 0.2 } else { 0.0 });
         Camera::looking(eye, level.forward(), up).unwrap_or(level)
     }
 
     /// With keyframes close enough that the flight keeps to the way.
     pub fn flight(&self) -> Flight {
         let (mut flight, mut camera) =
-            (Flight::default(), Camera::upright(self.point_at(0.0), self.point_at(9.0) - self.point_at(0.0)));
+            (Flight::default(), Camera::in_passage(self.point_at(0.0), self.point_at(9.0) - self.point_at(0.0)));
         let count = (self.length_mm() / 4.0).ceil().clamp(1.0, 150.0);
         for step in 0..=count as usize {
             camera = self.camera_at(self.length_mm() * step as f32 / count, &camera);

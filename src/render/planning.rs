@@ -148,7 +148,8 @@ pub fn measurement_marks(measurement: &Measurement, easel: &Easel<'_>) -> Vec<Ma
         (Quantity::Cavity { shape, .. }, Easel::Slice { view, size }) => {
             let (centre, [low, high]) = (shape.mesh().centre(), shape.mesh().bounds);
             let is_cut = view.distance_mm(centre) < (high - low).dot(view.axis.normal()) / 2.0;
-            let at = Some(view.project(centre, *size)).filter(|&at| is_cut && easel.is_in_sight(at));
+            let at = Some(view.project(centre + (high - low) / 2.0 * view.axis.down(), *size) + vec2(0.0, 14.0))
+                .filter(|&at| is_cut && easel.is_in_sight(at));
             return Vec::from_iter(
                 at.map(|at| Mark::plate(at, Vec2::splat(0.5), measurement.label(), 12.5, tint(MEASURED, 1.0))),
             );

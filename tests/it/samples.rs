@@ -152,3 +152,50 @@ fn odd_and_damaged_files_are_all_prepared_or_explained() {
     assert!(server.process.is_running());
     ostium.json(&["verify"]);
 }
+
+fn vector(value: &Value) -> DVec3 {
+    DVec3::from_array([0, 1, 2].map(|axis| value[axis].as_f64().unwrap()))
+}
+
+#[test]
+#[ignore = "needs OSTIUM_SAMPLE_DATA"]
+fn a_real_nose_is_entered_by_a_nostril_and_crossed_only_behind_the_septum() {
+    let (ostium, _) = imported("head-sinus/dicom");
+    let uid = series_of(&ostium, 188);
+    assert!(vector(&ostium.json(&["info", &uid])["start"]["eye"]).distance(dvec3(8.0, -95.0, -48.0)) < 10.0);
+    let way = ostium.json(&["path", &uid, "--from=-3.9,-94.9,-57", "--to=11.7,-86.1,-45.7", "--wall-hu=-400"]);
+    let points: Vec<DVec3> = way["points"].as_array().unwrap().iter().map(vector).collect();
+    assert!(points.iter().any(|point| point.y > -30.0) && ostium.probe(&[&uid], &points).iter().all(|&hu| hu < -400.0));
+}
+
+#[test]
+#[ignore = "needs OSTIUM_SAMPLE_DATA"]
+fn a_blocked_nose_has_no_path_to_its_sinuses() {
+    let (ostium, _) = imported("head-blocked/dicom");
+    let (uid, sinus) = (series_of(&ostium, 234), dvec3(232.0, 182.0, 1600.0));
+    assert!(ostium.probe(&[&uid], &[sinus])[0] < -800.0);
+    let answer = ostium.json(&["path", &uid, "--to=232,182,1600"]);
+    assert!(answer["points"].is_null() && vector(&answer["blocked"]["from"]).y < 160.0, "{answer}");
+}
+
+#[test]
+#[ignore = "needs OSTIUM_SAMPLE_DATA"]
+fn real_contours_and_segments_are_exposed_on_their_own_scans_only() {
+    let ((chest, _), (liver, _)) = (imported("chest-contours"), imported("format/seg/ct-3slice"));
+    let (contours, segments) = (samples("chest-contours/rtstruct/1-1.dcm"), samples("format/seg/liver.dcm"));
+    assert!(
+        vector(&chest.json(&["info", &series_of(&chest, 99)])["start"]["eye"]).distance(dvec3(5.0, 77.0, -850.0))
+            < 15.0
+    );
+    for (ostium, slices, own, foreign) in [(&chest, 99, &contours, &segments), (&liver, 3, &segments, &contours)] {
+        let (uid, out) = (series_of(ostium, slices), ostium.path("out.png"));
+        let render =
+            ["render", &uid, "--mode=surface", "--size=200", "--quality=moving", "--out", out.to_str().unwrap()];
+        let pictures = ["none", "ghost", "section"].map(|reveal| {
+            ostium.json(&[&render[..], &["--reveal", reveal, "--structure", own]].concat());
+            image::open(&out).unwrap().into_rgb8()
+        });
+        assert!(pictures[0] != pictures[1] && pictures[1] != pictures[2]);
+        ostium.fails(&[&render[..], &["--structure", foreign]].concat(), "another frame of reference");
+    }
+}

@@ -1,9 +1,11 @@
 mod drawings;
 mod flights;
+mod measuring;
 mod optics;
 mod steering;
 mod storage;
 mod technique;
+mod ways;
 
 use super::{Airspace, Camera, Plan};
 use crate::volume::Volume;
@@ -28,6 +30,11 @@ fn plan_in_cave() -> Plan {
     let mut plan = Plan::starting_at(Camera::upright(vec3(0.0, -4.0, 0.0), Vec3::Y), &CAVE, 0);
     plan.tissue.wall = WALL_HU;
     plan
+}
+
+/// Negative within `radius_mm` of the line between two points.
+fn tube(at: Vec3, from: Vec3, to: Vec3, radius_mm: f32) -> f32 {
+    at.distance(from.lerp(to, ((at - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0))) - radius_mm
 }
 
 fn any_direction(random: &mut fastrand::Rng) -> Vec3 {

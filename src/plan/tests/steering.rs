@@ -1,5 +1,5 @@
 use super::*;
-use crate::plan::{Glide, Surroundings, start_pose};
+use crate::plan::{Entrance, Glide, Surroundings};
 
 #[test]
 fn no_random_flight_crosses_a_wall_one_voxel_thin() {
@@ -75,7 +75,7 @@ fn head() -> Volume {
 
 #[test]
 fn the_camera_starts_in_enclosed_air_and_not_around_the_head() {
-    let eye = start_pose(air_of(&head())).eye;
+    let eye = Entrance::of(&head()).camera.eye;
     assert!(eye.distance(vec3(3.0, -8.0, 0.0)) < 7.0, "{eye}");
 }
 

@@ -10,7 +10,11 @@ fn a_plan_of_the_first_version_opens_whole() {
     assert_eq!((plan.tissue.wall, plan.scope.angle_deg, plan.flight.seconds()), (-420.0, 30.0, 2.5));
     assert!(matches!(&plan.drawings.all[2].shape, Shape::Label { text, .. } if text == "Polyp \"右\""));
     let value = |json: &str| serde_json::from_str::<serde_json::Value>(json).unwrap();
-    assert_eq!(value(&plan.to_json().unwrap()), value(FIRST_VERSION));
+    let rewritten = value(&plan.to_json().unwrap());
+    for (field, stored) in value(FIRST_VERSION).as_object().unwrap().iter().filter(|field| field.0 != "version") {
+        assert_eq!(&rewritten[field], stored, "{field}");
+    }
+    assert!(rewritten["version"].as_u64() > Some(1), "the first release must not overwrite what it cannot hold");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod adaptive;
 mod extraction;
 mod looks;
 mod strokes;
+mod structures;
 mod volumes;
 
 use super::canvas::Found;
@@ -79,6 +80,8 @@ fn every_shader_is_valid() {
         Pass::Smooth { is_vertical: true },
         Pass::Compose { blends: false },
         Pass::Paint,
+        Pass::Face,
+        Pass::Cap { is_glass: false },
     ];
     for source in passes.map(Pass::source).into_iter().chain([super::blit::SOURCE]) {
         let module =

@@ -2,6 +2,7 @@
 
 mod browsing;
 mod documenting;
+mod planning;
 mod viewing;
 mod volumes;
 
@@ -80,7 +81,7 @@ impl Window {
     fn wait_until(&mut self, what: &str, is_met: impl Fn(&Self) -> bool) {
         let began = Instant::now();
         while !is_met(self) {
-            assert!(began.elapsed() < Duration::from_secs(180), "waited in vain for {what}");
+            assert!(began.elapsed() < Duration::from_secs(100), "waited in vain for {what}");
             std::thread::sleep(Duration::from_millis(20));
             self.harness.step();
         }

@@ -17,7 +17,8 @@ fn the_camera_flies_by_keys_and_mouse_and_the_slices_follow() {
     window.click("Back to the start");
     window.click("Look back");
     window.wait_until("the turn", |window| window.plan().camera.forward().dot(start.forward()) < -0.9999);
-    window.double_click(window.point("Endoscopic view", 0.4, 0.5));
+    window.click("Back to the start");
+    window.double_click(window.point("Endoscopic view", 0.48, 0.5));
     window.wait_until("the glide", |window| window.plan().camera.eye.distance(start.eye) > 1.0);
 }
 

@@ -28,7 +28,9 @@ pub fn slider(ui: &mut Ui, label: &str, value: &mut f32, range: RangeInclusive<f
         ui.spacing_mut().button_padding.x = 2.0;
         ui.add_sized(
             [VALUE_WIDTH, 22.0],
-            field.fixed_decimals(if span > 10.0 { 0 } else { 2 }).update_while_editing(false),
+            field
+                .fixed_decimals(if span > 10.0 { 0 } else { 1 + usize::from(suffix != " mm") })
+                .update_while_editing(false),
         )
         .labelled_by(label);
     });

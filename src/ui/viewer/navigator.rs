@@ -97,7 +97,7 @@ impl Viewer {
 
     pub(super) fn jump_along(&mut self, guidance: &Guidance, along_mm: f32) {
         self.case.plan.set_mode(Mode::Endoscopy, &self.case.volume);
-        let level = Camera::upright(Vec3::ZERO, guidance.way.camera_at(along_mm, &self.case.plan.camera).forward());
+        let level = Camera::in_passage(Vec3::ZERO, guidance.way.camera_at(along_mm, &self.case.plan.camera).forward());
         self.jump_to(guidance.way.camera_at(along_mm, &level));
     }
 
@@ -219,7 +219,7 @@ impl Viewer {
         let reach = self.case.plan.guidance().and_then(|guidance| guidance.reach);
         let pivots: Vec<Vec3> = reach.map(|reach| reach.pivot).into_iter().chain(self.starts()).collect();
         let (pivot, camera) =
-            match pivots.iter().find(|&&pivot| pivot.distance(eye) > 1.0 && air.is_clear_between(pivot, eye)) {
+            match pivots.iter().find(|&&pivot| pivot.distance(eye) > 12.0 && air.is_clear_between(pivot, eye)) {
                 Some(&pivot) => (pivot, Camera::upright(eye, eye - pivot)),
                 None => match reach {
                     Some(reach) => (reach.pivot, Camera::upright(reach.pivot, reach.tip - reach.pivot)),
@@ -232,6 +232,6 @@ impl Viewer {
     fn hold(&mut self, pivot: Vec3, camera: Camera) {
         self.case.plan.set_mode(Mode::Endoscopy, &self.case.volume);
         self.jump_to(camera);
-        self.case.plan.shaft.pivot = Some(pivot);
+        (self.case.plan.shaft.pivot, self.navigator.is_guided) = (Some(pivot), false);
     }
 }

@@ -332,7 +332,15 @@ impl Viewer {
             match outcome {
                 Ok(Outcome::Measured(measurement)) => plan.measurements.push(measurement),
                 Ok(Outcome::Added(found)) => match plan.structures.add(found) {
-                    Ok(first) => (self.planner.selected, self.unfolds) = (Some(first), Some(Tool::Brush)),
+                    Ok(first) => {
+                        (self.planner.selected, self.unfolds) = (Some(first), Some(Tool::Brush));
+                        let loaded = plan
+                            .structures
+                            .all
+                            .get(first)
+                            .filter(|_| !matches!(self.tools.tool, Tool::Grow | Tool::Brush));
+                        loaded.into_iter().for_each(|structure| plan.slices.follow(structure.shape.mesh().centre()));
+                    }
                     Err(why) => toasts.failure(sentence(&why)),
                 },
                 Ok(Outcome::Reshaped(index, old, new)) => {

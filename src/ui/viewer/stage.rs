@@ -7,7 +7,7 @@ use crate::ui::task::{Task, sentence};
 use eframe::egui;
 
 /// What the surroundings were measured for.
-type Viewpoint = (Camera, Scope, f32, Clipping, Option<f32>);
+type Viewpoint = (Camera, Scope, [f32; 2], Clipping, Option<f32>);
 
 pub struct Stage {
     whole: Renderer,
@@ -99,7 +99,13 @@ impl Stage {
         if plan.is_simulated() == self.shows_carved {
             plan.set_camera(Camera { eye: self.air(plan).nearest_air(plan.camera.eye), ..plan.camera });
         }
-        let viewpoint = (plan.camera, plan.scope, plan.wall(), plan.clipping, plan.appearance.view_distance_mm);
+        let viewpoint = (
+            plan.camera,
+            plan.scope,
+            [plan.wall(), plan.exposed_depth_mm()],
+            plan.clipping,
+            plan.appearance.view_distance_mm,
+        );
         let known = self.goal.filter(|goal| goal.0 == viewpoint).map(|goal| goal.1);
         let goal = known.unwrap_or_else(|| Surroundings::of(plan, self.air(plan).volume));
         self.goal = Some((viewpoint, goal));

@@ -26,7 +26,7 @@ impl Viewer {
                 deleted = deleted.or(self.structure_row(ui, index).then_some(index));
                 if self.planner.selected == Some(index) {
                     theme::bar(8, 6)
-                        .fill(theme::GROUND)
+                        .stroke((1.0, theme::LINE))
                         .corner_radius(5)
                         .show(ui, |ui| self.structure_details(ui, index));
                 }
