@@ -16,25 +16,26 @@ fn face(@builtin(position) pixel: vec4f) -> Face {
         discard;
     }
     let light = 0.78 + 0.22 * dot(exit.xyz, 0.8 * -ray.direction + 0.5 * shot.up - 0.35 * shot.right);
-    let grey = saturate(value * shot.face_window.x + shot.face_window.y) * select(1.0, light, REVEAL == 2u);
+    let grey = saturate(value * shot.face_window.x + shot.face_window.y) * select(light, 1.0, IS_GHOST);
     return Face(vec4f(vec3f(grey), -exit.w), exit.w / DEEPEST_MM);
 }
 
 // The rim of all the windows together.
 fn rim(ray: vec3f) -> vec4f {
     var nearest = vec4f(0.0, 0.0, 0.0, 1e9);
-    for (var index = 0u; index < shot.exposure_count; index++) {
+    for (var index = 0u; index < EXPOSURES; index++) {
         let cut = shot.exposures[index];
         let beyond = length(ray - cut.axis) - sqrt(2.0 - 2.0 * cut.cos_half_angle);
         nearest = select(nearest, vec4f(cut.colour, beyond), beyond < nearest.w);
     }
-    let pixels = abs(nearest.w) * shot.size.y / (2.0 * shot.layer_slopes.y);
-    return glass_of(mix(nearest.rgb, vec3f(1.0), 0.2), saturate(max(shot.size.y / 420.0, 0.8) + 0.5 - pixels));
+    let pixels = abs(nearest.w) / radians_per_pixel();
+    return vec4f(mix(nearest.rgb, vec3f(1.0), 0.2), saturate(max(shot.size.y / 420.0, 0.8) + 0.5 - pixels));
 }
 
+// Drawn over the finished picture.
 @fragment
 fn outline(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
-    let direction = layer_ray(pixel.xy);
+    let direction = ray_through(pixel.xy);
     let ray = clipped(ray_along(direction, exit_on(direction).w));
     var index = 0.0;
     var step = vec4f(ray.start, ray.start, shot.floor, shot.floor);
@@ -49,5 +50,7 @@ fn outline(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let gradient = linear(gradients, voxel_on(ray, secant(step, shot.wall))).xyz - LEVEL;
     let slant = 1.0 - smoothstep(0.12, 0.5, abs(dot(normalize(gradient - 1e-6 * direction), direction)));
     let is_hit = step.w >= shot.wall && step.y > ray.start;
-    return rim(direction) + glass_of(OUTLINE, select(0.0, 0.04 + 0.45 * slant, is_hit));
+    let drawn = rim(direction);
+    let opacity = max(drawn.a, select(0.0, 0.04 + 0.45 * slant, is_hit));
+    return vec4f(mix(OUTLINE, drawn.rgb, saturate(4.0 * drawn.a)), opacity * field_cover(pixel.xy));
 }

@@ -1,12 +1,14 @@
 // Where a ray leaves the cuts of the ghost and section views. All before that is taken away.
 
-// 0 no cut, 1 the ghost view, 2 the section view.
-override REVEAL: u32 = 0u;
+// A constant, because a software adapter reads an array slowly at an index that it does not know beforehand.
+override EXPOSURES: u32 = 0u;
+// Otherwise they are funnels.
+override IS_GHOST: bool = false;
 
 // The normal of the cut's wall there, and the distance from the eye.
 fn exit_from(cut: Exposure, ray: vec3f) -> vec4f {
     let along = dot(ray, cut.axis);
-    if REVEAL == 1u {
+    if IS_GHOST {
         return vec4f(-cut.axis, select(0.0, cut.depth_mm / along, along > cut.cos_half_angle));
     }
     let aside = ray - along * cut.axis;
@@ -19,19 +21,16 @@ fn exit_from(cut: Exposure, ray: vec3f) -> vec4f {
     return select(side, tip, side_mm * along > cut.tip_centre_mm + cut.radius_mm * shot.funnel.x);
 }
 
-// Its distance is 0 where nothing is cut.
-fn exit_on(ray: vec3f) -> vec4f {
-    var last = vec4f(0.0);
-    if REVEAL != 0u {
-        var index = 0u;
-        loop {
-            let exit = exit_from(shot.exposures[index], ray);
-            last = select(last, exit, exit.w > last.w);
-            index++;
-            if index >= shot.exposure_count {
-                break;
-            }
-        }
+fn later(last: vec4f, index: u32, ray: vec3f) -> vec4f {
+    if index >= EXPOSURES {
+        return last;
     }
-    return last;
+    let exit = exit_from(shot.exposures[index], ray);
+    return select(last, exit, exit.w > last.w);
+}
+
+// Its distance is 0 where nothing is cut. A loop would not be unrolled.
+fn exit_on(ray: vec3f) -> vec4f {
+    let half = later(later(later(later(vec4f(0.0), 0u, ray), 1u, ray), 2u, ray), 3u, ray);
+    return later(later(later(later(half, 4u, ray), 5u, ray), 6u, ray), 7u, ray);
 }

@@ -61,7 +61,7 @@ fn mesh(corner: Corner) -> Drawn {
     let normal = normalize(corner.normal - 1e-6 * ray);
     let facing = dot(normal, ray);
     // The square of the facing falls evenly towards an outline, so this is a line of even width.
-    let is_outline = REVEAL == 1u && facing * facing < min(1.2 * fwidth(facing * facing), 0.15);
+    let is_outline = IS_GHOST && facing * facing < min(1.2 * fwidth(facing * facing), 0.15);
     let is_removed = distance_mm < exit_on(ray).w;
     if is_removed && !is_outline {
         discard;

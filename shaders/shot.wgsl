@@ -80,7 +80,6 @@ struct Shot {
     // A cut face shows the values from `face_from` on, through the slices' window.
     face_window: vec2f,
     face_from: f32,
-    exposure_count: u32,
     exposures: array<Exposure, 8>,
 }
 

@@ -23,9 +23,9 @@ SLICE_MM = 1.25
 Rows = Iterator[tuple[str, bool]]
 
 
-def medians(one_round: Callable[[], list[float]]) -> list[float]:
+def medians(one_round: Callable[[], list[float]], rounds: int = ROUNDS) -> list[float]:
     """Each round measures both sides, so that a change in the machine's load hits them alike."""
-    return [statistics.median(column) for column in zip(*(one_round() for _ in range(ROUNDS)), strict=True)]
+    return [statistics.median(column) for column in zip(*(one_round() for _ in range(rounds)), strict=True)]
 
 
 def peer(scan: Path, job: str) -> dict[str, float]:
@@ -98,14 +98,16 @@ def write_ball(path: Path, centre: Vector, radius_mm: float, triangles: int) -> 
 def exposure(ostium: Ostium, _: Path) -> Rows:
     tumour = write_ball(ostium.folder / "tumour.stl", (5, -25, 10), 7, 20_000)
     organ = write_ball(ostium.folder / "organ.stl", (5, -15, 18), 22, 50_000)
-    views = {"surface": ["--mode=surface"], "endoscopy": ["--eye=5.4,-13.4,-35.7", "--dir=0,-0.25,1"]}
+    inside = ["--eye=5.4,-13.4,-35.7", "--dir=0,-0.25,1", "--view-distance=120"]
+    views = {"surface": ["--mode=surface"], "endoscopy": inside}
     for name, view in views.items():
 
         def one_round(view: list[str] = view) -> list[float]:
             flags = [*view, "--frames=11", "--structure", tumour, organ]
             return [ostium.render(f"--reveal={cut}", *flags).answer["frame_ms"] for cut in ("none", "ghost", "section")]
 
-        plain, ghost, section = medians(one_round)
+        # The differences are smaller than the machine's noise, so it takes more rounds.
+        plain, ghost, section = medians(one_round, 4 * ROUNDS)
         for cut, ms, most in (("ghost", ghost, 1.1), ("section", section, 1.5)):
             figure = f"{ms:.0f} ms against {plain:.0f} ms, {ms / plain:.2f}x"
             yield f"{cut} view in {name}, 70,000 triangles: {figure} (target: within {most}x)", ms / plain <= most

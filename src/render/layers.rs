@@ -1,12 +1,14 @@
 //! Rasterises structures, their caps and the scan's cut face into the layers that `shaders/layers.wgsl` describes.
 
 use super::gpu::describe;
+use super::mesh_buffers::MeshBuffers;
 use super::passes::{Pass, Passes};
 use super::scenery::LayerView;
 use super::{Gpu, Shot};
 use crate::plan::{Reveal, Structure};
 use crate::shape::Shape;
 use glam::{UVec2, Vec3};
+use std::sync::Arc;
 use wgpu::{BindingResource, BufferUsages, LoadOp, TextureFormat, TextureView, VertexBufferLayout, VertexStepMode};
 
 pub const SOLID_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
@@ -71,19 +73,19 @@ impl Layers {
 
 /// The vertices and triangles of the shapes in use.
 #[derive(Clone, Default)]
-pub struct Meshes(Vec<(Shape, [wgpu::Buffer; 2])>);
+pub struct Meshes(Vec<(Shape, Arc<MeshBuffers>)>);
 
-/// What the passes read: for a mesh the uniforms, surfaces and gathered light; for a cut as for casting rays.
+/// What the passes read: for a mesh the uniforms, surfaces and gathered light; for the cut face the uniforms, voxels and sampler.
 pub struct Sources<'a> {
     pub mesh: [BindingResource<'a>; 3],
-    pub scan: [BindingResource<'a>; 5],
+    pub scan: [BindingResource<'a>; 3],
 }
 
 impl Meshes {
     pub fn keep(&mut self, gpu: &Gpu, structures: &[Structure]) {
         let buffers_of = |Structure { shape, .. }: &Structure| {
             let known = self.0.iter().find(|known| known.0 == *shape).cloned();
-            known.unwrap_or_else(|| (shape.clone(), upload(gpu, shape)))
+            known.unwrap_or_else(|| (shape.clone(), MeshBuffers::new(gpu, shape.mesh()).into()))
         };
         self.0 = structures.iter().map(buffers_of).collect();
     }
@@ -97,10 +99,10 @@ impl Meshes {
     ) {
         let (scenery, view, eye) = (&shot.scenery, LayerView::of(&shot.lens), shot.lens.view.eye);
         let whole = [UVec2::ZERO, shot.size()];
-        let windows = scenery.exposures.iter().map(|(exposure, _)| view.around(exposure.axis, exposure.half_angle));
-        let cut = match scenery.reveal {
-            Reveal::Section => whole,
-            _ => windows.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default(),
+        let cut = if scenery.reveal == Reveal::Section { whole } else { view.around_windows(scenery) };
+        let extent_of = |[low, high]: [Vec3; 2]| {
+            let offset = low.midpoint(high) - eye;
+            view.around(offset.normalize_or(Vec3::Y), (low.distance(high) / 2.0 / offset.length()).min(1.0).asin())
         };
         let mut begun = layers.begin(encoder, is_glass);
         let set = |begun: &mut wgpu::RenderPass<'_>,
@@ -114,8 +116,7 @@ impl Meshes {
             }
             has_pixels
         };
-        let (pass, count) = if is_glass { (Pass::Outline, 5) } else { (Pass::Face, 3) };
-        if (!is_glass || scenery.reveal == Reveal::Ghost) && set(&mut begun, pass, &sources.scan[..count], cut) {
+        if !is_glass && set(&mut begun, Pass::Face, &sources.scan, cut) {
             begun.draw(0..3, 0..1);
         }
         let colours: Vec<_> =
@@ -123,36 +124,39 @@ impl Meshes {
         begun.set_vertex_buffer(0, gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(&colours)).slice(..));
         let ours =
             (0..).zip(scenery.surfaces.iter().zip(&self.0)).filter(|(_, (it, _))| (it.opacity < 1.0) == is_glass);
-        for (index, (structure, (shape, [vertices, triangles]))) in ours {
-            let (mesh, offset) = (shape.mesh(), shape.mesh().centre() - eye);
-            let sine = mesh.bounds[0].distance(mesh.bounds[1]) / 2.0 / offset.length();
-            let extent = view.around(offset.normalize_or(Vec3::Y), sine.min(1.0).asin());
-            let shared = [extent[0].max(cut[0]), extent[1].min(cut[1])];
-            let is_cut = !structure.is_exposed && shared[0].cmplt(shared[1]).all();
-            let is_capped = is_cut && mesh.is_closed;
-            if set(&mut begun, Pass::Mesh { is_glass, is_cut, is_capped }, &sources.mesh, extent) {
-                begun.set_vertex_buffer(1, vertices.slice(..));
-                begun.set_index_buffer(triangles.slice(..), wgpu::IndexFormat::Uint32);
-                begun.draw_indexed(0..3 * mesh.triangles.len() as u32, 0, index..index + 1);
+        for (index, (structure, (shape, buffers))) in ours {
+            let extent = extent_of(shape.mesh().bounds);
+            let shared = overlap(extent, cut).filter(|_| !structure.is_exposed);
+            let is_capped = shared.is_some() && shape.mesh().is_closed;
+            begun.set_vertex_buffer(1, buffers.vertices.slice(..));
+            begun.set_index_buffer(buffers.triangles.slice(..), wgpu::IndexFormat::Uint32);
+            // Cutting and counting are dear, so only the patches near a cut do them.
+            let in_sight = buffers.patches.iter().filter_map(|(bounds, corners)| {
+                let extent = overlap(extent_of(*bounds), whole)?;
+                Some((shared.and_then(|shared| overlap(extent, shared)).is_some(), corners))
+            });
+            let in_sight: Vec<_> = in_sight.collect();
+            for is_cut in [false, true] {
+                let runs =
+                    in_sight.chunk_by(|a, b| a.0 == b.0 && a.1.end == b.1.start).filter(|run| run[0].0 == is_cut);
+                let pass = Pass::Mesh { is_glass, is_cut, is_capped: is_cut && is_capped };
+                if runs.clone().next().is_some() && set(&mut begun, pass, &sources.mesh, extent) {
+                    runs.for_each(|run| {
+                        begun.draw_indexed(run[0].1.start..run[run.len() - 1].1.end, 0, index..index + 1)
+                    });
+                }
             }
-            if is_capped && set(&mut begun, Pass::Cap { is_glass }, &sources.mesh[..1], shared) {
+            if shared
+                .is_some_and(|shared| is_capped && set(&mut begun, Pass::Cap { is_glass }, &sources.mesh[..1], shared))
+            {
                 begun.draw(0..3, index..index + 1);
             }
         }
     }
 }
 
-fn upload(gpu: &Gpu, shape: &Shape) -> [wgpu::Buffer; 2] {
-    let mesh = shape.mesh();
-    let mut vertices: Vec<[Vec3; 2]> = mesh.vertices.iter().map(|&at| [at, Vec3::ZERO]).collect();
-    for (triangle, [a, b, c]) in mesh.triangles.iter().zip(mesh.corners()) {
-        triangle.iter().for_each(|&corner| vertices[corner as usize][1] += (b - a).cross(c - a));
-    }
-    vertices.iter_mut().for_each(|[_, normal]| *normal = normal.normalize_or_zero());
-    [
-        gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(&vertices)),
-        gpu.buffer(BufferUsages::INDEX, bytemuck::cast_slice(&mesh.triangles)),
-    ]
+fn overlap(a: [UVec2; 2], b: [UVec2; 2]) -> Option<[UVec2; 2]> {
+    Some([a[0].max(b[0]), a[1].min(b[1])]).filter(|[first, end]| first.cmplt(*end).all())
 }
 
 /// The depth and stencil tests of a pass into the layers.
@@ -160,7 +164,6 @@ pub fn tests(pass: Pass) -> Option<wgpu::DepthStencilState> {
     use wgpu::{CompareFunction, StencilOperation};
     let (writes, compare, stencil, operation) = match pass {
         Pass::Face => (true, CompareFunction::Always, CompareFunction::Always, StencilOperation::Keep),
-        Pass::Outline => (false, CompareFunction::Always, CompareFunction::Always, StencilOperation::Keep),
         Pass::Mesh { is_glass, is_capped, .. } => {
             let operation = if is_capped { StencilOperation::Invert } else { StencilOperation::Keep };
             (!is_glass, CompareFunction::Less, CompareFunction::Always, operation)

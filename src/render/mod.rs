@@ -10,6 +10,7 @@ mod integrals;
 mod layers;
 mod leaps;
 mod marks;
+mod mesh_buffers;
 mod mucosa;
 mod orientation;
 mod passes;

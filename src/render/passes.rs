@@ -5,7 +5,7 @@
 use super::canvas::{NORMAL_FORMAT, PICTURE_FORMAT, SCOUT_FORMAT, SURFACE_FORMAT};
 use super::layers::{self, GLASS_FORMAT, SOLID_FORMAT};
 use super::{Gpu, Shot, strokes};
-use crate::plan::{Amount, Mode, Normals};
+use crate::plan::{Amount, Mode, Normals, Reveal};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -61,25 +61,16 @@ impl Pass {
             Mode::Endoscopy => (shot.medium.see_through > 0.0).into(),
             _ => 2,
         };
-        let (reveal, glass) = (("REVEAL", scenery.reveal as u8), [1, 2, 2, 3][*mode as usize]);
         let mut constants = match self {
             Self::Scout => vec![cubic],
             Self::Extract => {
                 let bisections = ("BISECTIONS", if quality.samples > 1 || quality.is_cubic { 5 } else { 1 });
-                vec![
-                    cubic,
-                    normals,
-                    adaptive,
-                    counts,
-                    bisections,
-                    reveal,
-                    ("SPAN", (appearance.amount == Amount::Span).into()),
-                ]
+                vec![cubic, normals, adaptive, counts, bisections, ("SPAN", (appearance.amount == Amount::Span).into())]
             }
             Self::March => {
                 let ends = ("ENDS_AT_SOLIDS", (scenery.layers() > 0 && *mode != Mode::Mip).into());
                 let labels = ("LABELS", (!scenery.labelled.is_empty()).into());
-                vec![cubic, adaptive, counts, fused, reveal, ends, labels, ("MODE", *mode as u8)]
+                vec![cubic, adaptive, counts, fused, ends, labels, ("MODE", *mode as u8)]
             }
             Self::MarchBehindWall => vec![cubic, adaptive, fused],
             Self::Smooth { is_vertical } => {
@@ -96,12 +87,18 @@ impl Pass {
                 upsamples,
             ],
             Self::Paint => vec![upsamples],
-            Self::Face | Self::Outline => vec![("CUBIC", 0), adaptive, reveal],
-            Self::Mesh { is_glass, is_cut, .. } => {
-                vec![("GLASS", glass * u8::from(is_glass)), ("REVEAL", reveal.1 * u8::from(is_cut))]
-            }
-            Self::Cap { is_glass } => vec![("GLASS", is_glass.into()), reveal],
+            Self::Face | Self::Outline => vec![("CUBIC", 0), adaptive],
+            Self::Mesh { is_glass, .. } => vec![("GLASS", [1, 2, 2, 3][*mode as usize] * u8::from(is_glass))],
+            Self::Cap { is_glass } => vec![("GLASS", is_glass.into())],
         };
+        let is_cut = match self {
+            Self::Mesh { is_cut, .. } => is_cut,
+            _ => matches!(self, Self::Extract | Self::March | Self::Face | Self::Outline | Self::Cap { .. }),
+        };
+        if is_cut {
+            let is_ghost = scenery.reveal == Reveal::Ghost;
+            constants.extend([("EXPOSURES", scenery.exposures.len() as u8), ("IS_GHOST", is_ghost.into())]);
+        }
         constants.push(("DISTORTS", (shot.lens.straightness < 1.0).into()));
         constants
     }
@@ -115,7 +112,7 @@ impl Pass {
         };
         match self {
             Self::Face | Self::Mesh { is_glass: false, .. } | Self::Cap { is_glass: false } => plain(&[SOLID_FORMAT]),
-            Self::Outline | Self::Mesh { .. } | Self::Cap { .. } => {
+            Self::Mesh { .. } | Self::Cap { .. } => {
                 let sum = wgpu::BlendComponent { dst_factor: BlendFactor::One, ..wgpu::BlendComponent::REPLACE };
                 let blend = Some(wgpu::BlendState { color: sum, alpha: sum });
                 vec![Some(wgpu::ColorTargetState { blend, ..GLASS_FORMAT.into() })]
@@ -125,7 +122,7 @@ impl Pass {
             Self::March => plain(&[SURFACE_FORMAT, NORMAL_FORMAT, PICTURE_FORMAT]),
             Self::MarchBehindWall | Self::Compose { blends: false } => plain(&[PICTURE_FORMAT]),
             Self::Compose { blends: true } => blended(BlendFactor::Constant, BlendFactor::OneMinusConstant),
-            Self::Paint => blended(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha),
+            Self::Paint | Self::Outline => blended(BlendFactor::SrcAlpha, BlendFactor::OneMinusSrcAlpha),
         }
     }
 

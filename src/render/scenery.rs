@@ -48,7 +48,7 @@ impl Scenery {
 
     /// 0 none, 1 the solid layer, 2 the glass layer too.
     pub fn layers(&self) -> u8 {
-        let has_glass = self.reveal == Reveal::Ghost || self.surfaces.iter().any(|structure| structure.opacity < 1.0);
+        let has_glass = self.surfaces.iter().any(|structure| structure.opacity < 1.0);
         u8::from(!self.surfaces.is_empty()) + u8::from(has_glass)
     }
 }
@@ -70,6 +70,11 @@ impl LayerView {
             lens: *lens,
             slopes: if lens.straightness < 1.0 { reach * per_pixel } else { lens.size / 2.0 * lens.slope_per_pixel },
         }
+    }
+
+    pub fn around_windows(&self, scenery: &Scenery) -> [UVec2; 2] {
+        let windows = scenery.exposures.iter().map(|(exposure, _)| self.around(exposure.axis, exposure.half_angle));
+        windows.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or_default()
     }
 
     /// The first pixel and the one past the last around a cone from the eye.

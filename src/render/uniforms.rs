@@ -71,7 +71,7 @@ pub struct Uniforms {
     funnel: Vec2,
     face_window: Vec2,
     face_from: f32,
-    exposure_count: u32,
+    unused: u32,
     exposures: [[Vec4; 3]; Structures::MOST_EXPOSED],
 }
 
@@ -156,7 +156,7 @@ impl Uniforms {
                 .into(),
             face_window: factor_and_term(scenery.face_window),
             face_from: scenery.face_from,
-            exposure_count: scenery.exposures.len() as u32,
+            unused: 0,
             exposures: std::array::from_fn(|index| scenery.exposures.get(index).map_or([Vec4::ZERO; 3], exposure)),
         }
     }

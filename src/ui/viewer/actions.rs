@@ -2,7 +2,7 @@
 
 use super::Viewer;
 use super::filing::Subject;
-use super::planner::Gauge;
+use super::gauges::Gauge;
 use super::tools::Tool;
 use crate::plan::{Bookmark, Layout, Mode, Pane, Reveal, Scope, Slices};
 use crate::ui::Start;

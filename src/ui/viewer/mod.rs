@@ -10,6 +10,7 @@ mod fields;
 mod filing;
 mod fusion;
 mod gamepad;
+mod gauges;
 mod header;
 mod help;
 mod histogram;

@@ -3,8 +3,8 @@
 use super::Viewer;
 use super::actions::Action;
 use super::fields::slider;
+use super::gauges::Gauge;
 use super::panel::section;
-use super::planner::Gauge;
 use super::tools::Tool;
 use crate::plan::{Rehearsal, volume_text};
 use crate::ui::theme;
