@@ -18,6 +18,18 @@ fn a_plan_of_the_first_version_opens_whole() {
 }
 
 #[test]
+fn a_plan_of_the_second_version_opens_whole() {
+    let (stored, value) =
+        (include_str!("plan-2.json"), |json: &str| serde_json::from_str::<serde_json::Value>(json).unwrap());
+    let plan = Plan::from_json(stored).unwrap();
+    assert_eq!((plan.measurements[0].length_mm(), plan.rehearsal.cuts()), (5.0, 1));
+    let rewritten = value(&plan.to_json().unwrap());
+    for (field, stored) in value(stored).as_object().unwrap().iter().filter(|field| field.0 != "version") {
+        assert_eq!(&rewritten[field], stored, "{field}");
+    }
+}
+
+#[test]
 fn a_newer_or_cut_plan_is_refused_with_the_reason() {
     assert!(matches!(Plan::from_json(r#"{"version": 99}"#), Err(PlanError::TooNew)));
     assert!(matches!(Plan::from_json(&FIRST_VERSION[..200]), Err(PlanError::Damaged(_))));
