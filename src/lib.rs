@@ -9,6 +9,8 @@ mod case;
 mod cli;
 mod demo;
 mod dicom;
+mod language;
+mod lettering;
 mod net;
 mod plan;
 mod render;

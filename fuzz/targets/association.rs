@@ -3,8 +3,9 @@
 
 use ostium_fuzz::net::exercise;
 
-fn specimens() -> [Vec<u8>; 2] {
-    [(500, 1), (16, 3)].map(|(bytes, per_pdu)| exercise::specimen(&[vec![1; 40], vec![2; 8]], bytes, per_pdu).unwrap())
+fn specimens() -> impl Iterator<Item = Vec<u8>> {
+    let store = |(bytes, per_pdu)| exercise::specimen(&[vec![1; 40], vec![2; 8]], bytes, per_pdu).unwrap();
+    [(500, 1), (16, 3)].map(store).into_iter().chain(exercise::other_specimens().unwrap())
 }
 
 libfuzzer_sys::fuzz_target!(init: ostium_fuzz::seed("association", specimens()), |bytes: &[u8]| {

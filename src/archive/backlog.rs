@@ -73,7 +73,7 @@ impl Archive {
     }
 
     /// Lets a command see everything that another process acknowledged before the command began.
-    pub(super) fn wait_for_other_backlogs(&self) {
+    pub fn wait_for_other_backlogs(&self) {
         for _ in 0..LONGEST_WAIT_MS {
             match disk::try_lock_file(&self.folder.join(LOCK)) {
                 Ok(None) => std::thread::sleep(Duration::from_millis(1)),

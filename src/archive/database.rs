@@ -22,6 +22,10 @@ pub struct Database {
 impl Database {
     pub fn open(path: &Path) -> Result<Self> {
         let user = disk::share_lock_file(&path.with_file_name(USERS_LOCK))?;
+        // SQLite would close a new file to the group, and gives its logs the mode of this one.
+        if !path.exists() {
+            disk::open_lock(path)?;
+        }
         let general = connect(path, async |db| {
             db.execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL").await?;
             Ok(sqlx::migrate!().run(db).await?)

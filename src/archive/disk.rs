@@ -4,7 +4,31 @@ use std::fs::{DirBuilder, File, TryLockError};
 use std::io;
 use std::path::Path;
 
-/// Creates a folder and its parents, closed to other users and safe from a power cut.
+/// An administrator shares a folder by letting its group write, and setting the bit that hands the group down.
+#[cfg(unix)]
+fn is_shared(folder: &Path) -> bool {
+    folder.metadata().is_ok_and(|about| std::os::unix::fs::MetadataExt::mode(&about) & 0o2027 == 0o2020)
+}
+
+/// Lets the group of a shared folder change whatever this process creates.
+pub fn adopt_sharing(#[allow(unused_variables)] folder: &Path) {
+    #[cfg(unix)]
+    if is_shared(folder) {
+        rustix::process::umask(rustix::fs::Mode::RWXO);
+    }
+}
+
+/// Closed to all but those who share the folder.
+pub fn temporary_file(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
+    let file = tempfile::NamedTempFile::new_in(folder)?;
+    #[cfg(unix)]
+    if is_shared(folder) {
+        file.as_file().set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o660))?;
+    }
+    Ok(file)
+}
+
+/// Creates a folder and its parents, safe from a power cut and closed to all but those who share the parent.
 pub fn create_private_folder(folder: &Path) -> io::Result<()> {
     if folder.is_dir() {
         return Ok(());
@@ -13,7 +37,7 @@ pub fn create_private_folder(folder: &Path) -> io::Result<()> {
     create_private_folder(parent)?;
     let mut builder = DirBuilder::new();
     #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, if is_shared(parent) { 0o770 } else { 0o700 });
     builder.recursive(true).create(folder)?;
     sync_folder(parent)
 }

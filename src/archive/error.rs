@@ -16,6 +16,20 @@ pub enum ArchiveError {
     CatalogueTooNew,
     #[error("the catalogue is in use; stop the service and close the window first")]
     InUse,
+    #[error("the study is open, or is being prepared or sent")]
+    StudyInUse,
+    #[error("the study is protected")]
+    StudyProtected,
+    #[error("the study has changed meanwhile")]
+    StudyChanged,
+    #[error("a backup or another deletion is under way")]
+    Busy,
+    #[error("{0} is not empty")]
+    NotEmpty(PathBuf),
+    #[error("{0} lies inside the data folder")]
+    Inside(PathBuf),
+    #[error("{0} holds no finished backup")]
+    NoBackup(PathBuf),
     #[error("the catalogue failed: {0}")]
     Catalogue(sqlx::Error),
     /// The fault lies with the object, not with us.

@@ -1,14 +1,19 @@
-//! Keeps things: the received files, their SQLite catalogue and the outbox. All SQL is here.
+//! Keeps things: the received files, their SQLite catalogue, the outbox and the audit trail. All SQL is here.
 //!
 //! Every call blocks. Several processes may use one data folder at the same time.
 
+mod audit;
 mod backlog;
+mod backup;
 mod catalogue;
+mod commitment;
 mod database;
+mod deletion;
 mod disk;
 mod error;
 mod import;
 mod intake;
+mod marks;
 mod outbox;
 mod plans;
 mod preparation;
@@ -21,8 +26,11 @@ mod shelf;
 mod spool;
 mod verify;
 
+pub use audit::{Action, AuditEntry};
+pub use backup::Copied;
 pub use catalogue::{Outcome, Stored};
-pub use disk::{lock_file, try_lock_file};
+pub use deletion::Claim;
+pub use disk::{create_private_folder, lock_file, temporary_file, try_lock_file};
 pub use error::ArchiveError;
 pub use import::{ImportProgress, ImportReport};
 pub use intake::Incoming;
@@ -46,12 +54,15 @@ pub struct Archive {
     shelf: Arc<Mutex<Option<shelf::OpenShelf>>>,
     backlog: Arc<backlog::Backlog>,
     reserve_bytes: Option<u64>,
+    /// Whom the audit trail names beside the account.
+    operator: Arc<Mutex<String>>,
 }
 
 impl Archive {
     /// Creates the folder if need be, and completes whatever a killed process left unfinished.
     pub fn open(folder: &Path, reserve_bytes: Option<u64>) -> Result<Self> {
         let unusable = |error| ArchiveError::Folder(folder.into(), error);
+        disk::adopt_sharing(folder);
         disk::create_private_folder(&folder.join("objects")).map_err(unusable)?;
         let opening = lock_file(&folder.join("open.lock")).map_err(unusable)?;
         let archive = Self {
@@ -60,8 +71,10 @@ impl Archive {
             shelf: Arc::default(),
             backlog: Arc::default(),
             reserve_bytes,
+            operator: Arc::default(),
         };
         archive.recover()?;
+        archive.finish_deleting()?;
         drop(opening);
         archive.wait_for_other_backlogs();
         Ok(archive)

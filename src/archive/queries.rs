@@ -5,7 +5,7 @@ use crate::dicom::{Patient, fold};
 use sqlx::{AssertSqlSafe, FromRow, Row, sqlite::SqliteRow};
 use std::path::PathBuf;
 
-#[derive(Clone, Debug, PartialEq, FromRow)]
+#[derive(Clone, Debug, Default, PartialEq, FromRow)]
 pub struct Study {
     #[sqlx(rename = "study_id")]
     pub id: i64,
@@ -23,6 +23,8 @@ pub struct Study {
     pub instances: i64,
     /// Someone with another name, birth date or sex has the same Patient ID.
     pub shares_patient_id: bool,
+    pub is_protected: bool,
+    pub is_partly_pulled: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, FromRow)]
@@ -44,11 +46,14 @@ pub struct Series {
     pub summary: Option<String>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, FromRow)]
 pub struct Instance {
     pub id: i64,
+    pub series: i64,
     pub uid: String,
+    pub class_uid: String,
     pub number: Option<i64>,
+    #[sqlx(try_from = "String")]
     pub path: PathBuf,
     pub checksum: Vec<u8>,
 }
@@ -82,7 +87,11 @@ const STUDY_COLUMNS: &str = "
     patient_id <> '' AND EXISTS (
         SELECT 1 FROM patients other
         WHERE other.patient_id = patients.patient_id AND other.issuer = patients.issuer AND other.id <> patients.id
-    ) AS shares_patient_id";
+    ) AS shares_patient_id,
+    EXISTS (
+        SELECT 1 FROM study_marks WHERE study_uid = studies.uid AND patient_identity = identity AND is_protected
+    ) AS is_protected,
+    studies.uid IN unfinished_pulls AS is_partly_pulled";
 
 const SERIES_COLUMNS: &str = "
     series.id, series.uid, number, modality, series.description, instances, revision, changed_at, attempts, summary,
@@ -127,6 +136,42 @@ impl Archive {
         self.database.run(async |db| select.bind(query.limit).fetch_all(db).await)
     }
 
+    /// The least recently used first.
+    pub fn studies_unused_since(&self, at: i64) -> Result<Vec<Study>> {
+        let condition = "max(
+                 (SELECT max(changed_at) FROM series WHERE study = studies.id),
+                 coalesce((SELECT used_at FROM study_marks WHERE study_uid = uid AND patient_identity = identity), 0))";
+        self.studies_where(
+            &format!("{condition} < CAST(? AS INTEGER) ORDER BY {condition}, studies.id"),
+            &at.to_string(),
+        )
+    }
+
+    pub fn all_studies(&self) -> Result<Vec<Study>> {
+        self.studies_where("? ORDER BY studies.id DESC", "1")
+    }
+
+    /// More than one if the UID came with different patients.
+    pub fn studies_with_uid(&self, uid: &str) -> Result<Vec<Study>> {
+        self.studies_where("uid = ? ORDER BY studies.id", uid.trim())
+    }
+
+    pub fn studies_with_accession_number(&self, number: &str) -> Result<Vec<Study>> {
+        self.studies_where("accession_number = ?1 AND ?1 <> '' ORDER BY studies.id", number.trim())
+    }
+
+    fn studies_where(&self, condition: &str, value: &str) -> Result<Vec<Study>> {
+        let sql =
+            format!("SELECT {STUDY_COLUMNS} FROM studies JOIN patients ON patients.id = patient WHERE {condition}");
+        self.database.run(async |db| sqlx::query_as(AssertSqlSafe(sql)).bind(value).fetch_all(db).await)
+    }
+
+    /// Studies, series and objects.
+    pub fn totals(&self) -> Result<(i64, i64, i64)> {
+        let query = sqlx::query_as("SELECT count(DISTINCT study), count(*), coalesce(sum(instances), 0) FROM series");
+        self.database.run(async |db| query.fetch_one(db).await)
+    }
+
     pub fn all_series(&self) -> Result<Vec<Series>> {
         self.series_where("? ORDER BY studies.id, number, series.id", true)
     }
@@ -157,13 +202,20 @@ impl Archive {
 
     /// In the order of arrival.
     pub fn instances(&self, series: i64) -> Result<Vec<Instance>> {
-        let query =
-            sqlx::query_as("SELECT id, uid, number, path, checksum FROM instances WHERE series = ? ORDER BY id");
-        let rows: Vec<(_, _, _, String, _)> = self.database.run(async |db| query.bind(series).fetch_all(db).await)?;
+        self.instances_where("series = ?", &series.to_string())
+    }
+
+    /// More than one if different objects came with the UID.
+    pub fn instances_with_uid(&self, uid: &str) -> Result<Vec<Instance>> {
+        self.instances_where("uid = ?", uid.trim())
+    }
+
+    pub(super) fn instances_where(&self, condition: &'static str, value: &str) -> Result<Vec<Instance>> {
+        let sql = format!("SELECT * FROM instances WHERE {condition} ORDER BY id");
+        let found: Vec<Instance> =
+            self.database.run(async |db| sqlx::query_as(AssertSqlSafe(sql)).bind(value).fetch_all(db).await)?;
         let objects = self.objects_folder();
-        let instance =
-            |(id, uid, number, name, checksum)| Instance { id, uid, number, path: objects.join(name), checksum };
-        Ok(rows.into_iter().map(instance).collect())
+        Ok(found.into_iter().map(|instance| Instance { path: objects.join(instance.path), ..instance }).collect())
     }
 }
 

@@ -17,12 +17,26 @@ const SALVAGE: &[(i64, &str)] = &[
      SELECT new.id, peer_name, peer, state, answer, attempts, queued_at, due_at
      FROM damaged.outbox JOIN damaged.instances old ON old.id = instance JOIN main.instances new USING (path)",
     ),
+    (
+        4,
+        "UPDATE outbox SET awaits_commitment = 1 WHERE state = 'sent' AND instance IN (
+         SELECT new.id FROM damaged.outbox JOIN damaged.instances old ON old.id = instance
+         JOIN main.instances new USING (path) WHERE awaits_commitment)",
+    ),
+    (
+        4,
+        "INSERT INTO audit SELECT NULL, at, actor, action, patient_name, patient_id, study_uid, series_uid, detail FROM damaged.audit",
+    ),
+    (4, "INSERT OR IGNORE INTO study_marks SELECT * FROM damaged.study_marks"),
+    (4, "INSERT OR IGNORE INTO own_documents SELECT * FROM damaged.own_documents"),
+    (4, "INSERT OR IGNORE INTO unfinished_pulls SELECT * FROM damaged.unfinished_pulls"),
+    (4, "INSERT OR IGNORE INTO owed_reports SELECT * FROM damaged.owed_reports"),
 ];
 
 /// What became of a damaged catalogue.
 pub struct Rebuilt {
     pub set_aside_as: PathBuf,
-    /// Plans, presets, preferences and the outbox could all still be read.
+    /// Plans, presets, the outbox, the audit trail and the rest could all still be read.
     pub is_all_salvaged: bool,
 }
 

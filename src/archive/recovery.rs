@@ -15,7 +15,16 @@ impl Archive {
             self.reopen_every_shelf()?;
             self.database.run(async |db| sqlx::query("PRAGMA user_version = 1").execute(db).await)?;
         }
-        self.recover_open_shelves()
+        self.recover_open_shelves()?;
+        if !knows_the_shelves {
+            // Nothing tells any more which of our documents were sent, so all count as unsent.
+            let query = sqlx::query(
+                "INSERT OR IGNORE INTO own_documents SELECT instances.uid FROM series JOIN instances ON series = series.id
+                 WHERE series.number BETWEEN 9000 AND 9009 AND description LIKE 'Virtual endoscopy%'",
+            );
+            self.database.run(async |db| query.execute(db).await)?;
+        }
+        Ok(())
     }
 
     pub(super) fn reopen_every_shelf(&self) -> Result<()> {
@@ -92,7 +101,7 @@ impl Archive {
         relative.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
     }
 
-    /// Moves a damaged file out of the archive. Nothing that was once stored is deleted.
+    /// Moves a damaged file out of the archive. A repair deletes nothing.
     pub(super) fn set_aside(&self, name: &str) -> Result<()> {
         let path = self.objects_folder().join(name);
         if path.exists() {

@@ -27,6 +27,11 @@ impl Archive {
         self.database.run(async |db| query.fetch_all(db).await)
     }
 
+    pub fn forget_refusal(&self, caller: &RefusedCaller) -> Result<()> {
+        let query = sqlx::query("DELETE FROM refusals WHERE ae_title = ? AND address = ?");
+        self.database.run(async |db| query.bind(&caller.ae_title).bind(&caller.address).execute(db).await.map(drop))
+    }
+
     pub fn clear_refusals(&self) -> Result<()> {
         self.database.run(async |db| sqlx::query("DELETE FROM refusals").execute(db).await.map(drop))
     }

@@ -1,7 +1,7 @@
 //! Renders a case for the record, and wraps the pictures as documents of its patient.
 
 use super::Case;
-use crate::capture::{self, CaptureSeries, DISCLOSURE, FRAMES_PER_SECOND, Frames, Source};
+use crate::capture::{self, DISCLOSURE, DocumentSeries, FRAMES_PER_SECOND, Frames, Source};
 use crate::dicom::{Builder, display_date, display_name, printable};
 use crate::plan::{Mode, Plan, Surroundings};
 use crate::render::{Colour, Content, Quality, Renderer, with_caption};
@@ -113,16 +113,20 @@ impl Case {
         }
     }
 
-    /// The patient's and study's attributes come from the very files that the volume was made of.
-    pub fn document(&self, series: &mut CaptureSeries, frames: Frames, note: &str) -> anyhow::Result<Builder> {
-        let sources = self.scan.sources(self.plan.stack);
-        let source = Source {
-            attributes: &self.attributes()?,
+    pub(super) fn source(&self) -> anyhow::Result<Source<'_>> {
+        Ok(Source {
+            attributes: self.attributes()?,
             study_uid: &self.scan.series.study.uid,
             series_uid: &self.scan.series.uid,
-            instance_uids: sources.iter().map(|instance| instance.uid.as_str()).collect(),
-        };
-        Ok(capture::secondary_capture(&source, series, frames, note.trim()))
+            instance_uids: self.scan.sources(self.plan.stack).iter().map(|instance| instance.uid.as_str()).collect(),
+        })
+    }
+
+    /// It carries the plan, and with that its view.
+    pub fn document(&self, series: &mut DocumentSeries, frames: Frames, note: &str) -> anyhow::Result<Builder> {
+        let mut document = capture::secondary_capture(&self.source()?, series, frames, note.trim());
+        self.carried()?.attach_to(&mut document)?;
+        Ok(document)
     }
 }
 

@@ -3,13 +3,18 @@
 //! The window and the command line share everything that is here.
 
 mod documents;
+mod finding;
 mod fusion;
+mod reporting;
+mod sharing;
 mod structures;
 
 pub use documents::{LONGEST_NOTE, Order, write_png};
-pub use structures::write_stl;
+pub use finding::{Found, Wish};
+pub use reporting::{Drafted, Figure, save_stored_pdf};
 
-use crate::archive::{Archive, Series, now_ms};
+use crate::archive::{Action, Archive, Series, now_ms};
+use crate::capture::Carried;
 use crate::dicom::{DataSet, Keep, Object};
 use crate::plan::{Camera, Entrance, Plan, PlanError};
 use crate::render::{Fused, Gpu, RenderError, Renderer};
@@ -32,18 +37,26 @@ pub struct Case {
 }
 
 /// How a series is to be opened.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub struct Opening {
     /// `None` takes the saved plan's.
     pub stack: Option<usize>,
     /// Spares a new plan the search for a start.
     pub camera: Option<Camera>,
     pub ignores_saved_plan: bool,
+    /// Takes the place of the saved plan.
+    pub carried: Option<Carried>,
 }
 
 impl Case {
     pub fn open(archive: &Archive, series: Series, opening: Opening, progress: &Progress) -> anyhow::Result<Self> {
-        let json = archive.plan(&series)?.filter(|_| !opening.ignores_saved_plan);
+        let stored = archive.plan(&series)?;
+        let carried = match (opening.carried, &stored) {
+            (None, None) if !opening.ignores_saved_plan => sharing::newest_plan_object(archive, &series)?,
+            (carried, _) => carried,
+        };
+        let json = carried.as_ref().map(|it| it.plan.clone()).or(stored.filter(|_| !opening.ignores_saved_plan));
+        archive.audit_use(archive.deed(Action::Opened, ""), &series);
         let (saved, plan_problem) = match json.as_deref().map(Plan::from_json).transpose() {
             Ok(saved) => (saved, None),
             Err(problem) => (None, Some(Arc::new(problem))),
@@ -60,10 +73,20 @@ impl Case {
         }
         plan.stack = stack;
         for shape in plan.shapes() {
+            let packed = match &carried {
+                Some(carried) => carried.shapes.get(shape.name()).cloned(),
+                None => archive.shape(&scan.series, shape.name())?,
+            };
             // One damaged shape must not cost the plan. Its structure stays, and says so.
-            shape.unpack(archive.shape(&scan.series, shape.name())?.unwrap_or_default()).ok();
+            shape.unpack(packed.unwrap_or_default()).ok();
         }
         Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, fused: None, plan, plan_problem, entrance })
+    }
+
+    /// For anything that is written outside the archive.
+    pub fn audit_export(&self, path: &std::path::Path) {
+        let path = std::path::absolute(path).unwrap_or(path.into());
+        self.archive.audit(self.archive.deed(Action::Exported, path.display()).about_series(&self.scan.series));
     }
 
     pub fn entrance(&self) -> &Entrance {

@@ -27,8 +27,11 @@ impl Case {
         };
         read().context("cannot use that series")
     }
-}
 
-pub fn write_stl(structure: &Structure, path: &Path) -> anyhow::Result<()> {
-    std::fs::write(path, shape::stl(structure.shape.mesh())).with_context(|| format!("cannot write {}", path.display()))
+    pub fn write_stl(&self, structure: &Structure, path: &Path) -> anyhow::Result<()> {
+        std::fs::write(path, shape::stl(structure.shape.mesh()))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        self.audit_export(path);
+        Ok(())
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::args::{Search, series_with_uid};
 use super::output::{Report, progress_bar, table};
-use crate::archive::{Archive, ImportProgress, Rebuilt, Series, Study, StudyQuery};
+use crate::archive::{Action, Archive, ImportProgress, Rebuilt, Series, Study, StudyQuery};
 use crate::dicom::{display_date, display_name};
 use crate::service::{SeriesState, Summary};
 use crate::settings::Settings;
@@ -35,7 +35,7 @@ pub fn import(archive: &Archive, paths: &[PathBuf]) -> anyhow::Result<Report> {
     Ok(Report::new(value, skipped.chain([report.to_string()])).failing(failure))
 }
 
-fn study_json(study: &Study) -> Value {
+pub fn study_json(study: &Study) -> Value {
     json!({
         "patient_name": study.patient.name,
         "patient_id": study.patient.id,
@@ -58,6 +58,7 @@ pub fn list(archive: &Archive, settings: &Settings) -> anyhow::Result<Report> {
         value["series_description"] = json!(series.description);
         value["modality"] = json!(series.modality);
         value["instances"] = series.instances.into();
+        value["is_protected"] = series.study.is_protected.into();
         value["state"] = json!(SeriesState::of(series, settings));
         value["warnings"] = super::series::warnings_json(&Summary::of(series).warnings);
         value
@@ -85,6 +86,11 @@ pub fn search(archive: &Archive, Search { words, order, descending, limit }: Sea
     let began = Instant::now();
     let studies = archive.studies(&StudyQuery { text: words.join(" "), order, descending, limit })?;
     let search_ms = began.elapsed().as_secs_f64() * 1000.0;
+    let value = json!({ "studies": studies.iter().map(study_json).collect::<Value>(), "search_ms": search_ms });
+    Ok(Report::new(value, studies_table(&studies)))
+}
+
+pub fn studies_table(studies: &[Study]) -> Vec<String> {
     let row = |study: &Study| {
         let (name, date) = (display_name(&study.patient.name), display_date(&study.date));
         [
@@ -97,14 +103,15 @@ pub fn search(archive: &Archive, Search { words, order, descending, limit }: Sea
         ]
     };
     let heading = ["Patient", "ID", "Date", "Accession", "Description", "Study UID"];
-    let value = json!({ "studies": studies.iter().map(study_json).collect::<Value>(), "search_ms": search_ms });
-    Ok(Report::new(value, table(heading, studies.iter().map(row), "No study matches.")))
+    table(heading, studies.iter().map(row), "No study matches.")
 }
 
 pub fn export(archive: &Archive, uid: &str, folder: &Path) -> anyhow::Result<Report> {
     let (all, mut count) = (series_with_uid(archive, uid)?, 0);
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     for series in all {
+        let (_hold, place) = (archive.hold(&series.study), std::path::absolute(folder)?);
+        archive.audit(archive.deed(Action::Exported, place.display()).about_series(&series));
         for instance in archive.instances(series.id)? {
             // The checksum keeps exports from different archives apart in one folder.
             let checksum: String = instance.checksum.iter().take(6).map(|byte| format!("{byte:02x}")).collect();

@@ -1,14 +1,14 @@
 //! The commands and their flags. Those that set up a view are in `view`.
 
 use super::view::{View, parse_vector, within};
+use super::{keeping, network, record};
 use crate::archive::{Archive, Series, StudyOrder};
 use crate::case::LONGEST_NOTE;
 use crate::dicom::display_name;
-use crate::net::AeTitle;
 use crate::render::Content;
+use crate::settings::Overrides;
 use clap::{Args, Parser, Subcommand};
 use glam::Vec3;
-use std::net::IpAddr;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -31,8 +31,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Open a series in the viewer
-    Open(Choice),
+    /// Open a series, study, accession number, plan or capture in the viewer, pulling it if need be
+    Open(Wanted),
     /// Send a generated sinus phantom to our own receiver, and open it
     Demo {
         /// Where the picture goes if there is no display
@@ -40,7 +40,17 @@ pub enum Command {
         out: PathBuf,
     },
     /// Receive, prepare and send in the background
-    Serve(Listening),
+    Serve(Overrides),
+    /// Report the service, the archive and the outbox
+    Status {
+        /// Fail unless the service is receiving
+        #[arg(long)]
+        check: bool,
+    },
+    /// Search a PACS for studies
+    Query(network::Query),
+    /// Pull a study from a PACS
+    Retrieve(network::Retrieve),
     /// Store files, folders, DICOMDIRs and ZIPs
     Import {
         #[arg(required = true, value_name = "PATH")]
@@ -68,6 +78,10 @@ pub enum Command {
     Render(Render),
     /// File an annotated picture in the series' study, and send it
     Capture(Capture),
+    /// File a series' plan in its study, and send it
+    SendPlan(record::SendPlan),
+    /// Write an intervention report, and file and send it or save it as a PDF
+    Report(record::Writing),
     /// Report the graphics adapter, its limits and the frame rate to expect
     Doctor,
     /// Show what is queued, sent or refused
@@ -78,7 +92,7 @@ pub enum Command {
     },
     /// Test the connection to a peer
     Echo {
-        /// A name from the settings, or AET@host:port
+        /// A name from the settings, AET@host:port or a DICOMweb URL
         peer: String,
     },
     /// Copy a series' files as they were received
@@ -94,18 +108,50 @@ pub enum Command {
         #[arg(long)]
         repair: bool,
     },
+    /// Show or export the audit trail
+    Audit(keeping::Audit),
+    /// Keep a study from being deleted
+    Protect {
+        #[command(flatten)]
+        study: keeping::StudyChoice,
+        /// Lift the protection
+        #[arg(long)]
+        off: bool,
+    },
+    /// Delete a study, after asking
+    Delete(keeping::Delete),
+    /// Apply the age limit and the quota now
+    Tidy {
+        /// Only say what would be deleted
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Copy the archive into a new folder, also while the service runs
+    Backup {
+        #[arg(value_name = "DIR")]
+        to: PathBuf,
+    },
+    /// Bring a backup into an empty data folder
+    Restore {
+        #[arg(value_name = "DIR")]
+        from: PathBuf,
+    },
+    /// Write the man pages and shell completions, for packagers
+    #[command(hide = true)]
+    Manual { out: PathBuf },
 }
 
 #[derive(Args)]
-pub struct Listening {
-    /// The address to listen on
-    #[arg(long, value_name = "ADDR")]
-    pub bind: Option<IpAddr>,
-    #[arg(long, value_name = "N")]
-    pub port: Option<u16>,
-    /// Our AE title
-    #[arg(long, value_name = "T")]
-    pub aet: Option<AeTitle>,
+#[command(mut_arg("series", |arg| arg.value_name("WHAT").help("The UID of a series, study, plan or capture, or an accession number")))]
+pub struct Wanted {
+    #[command(flatten)]
+    pub choice: Choice,
+    /// Open it only if it is this patient's
+    #[arg(long, value_name = "ID")]
+    pub patient_id: Option<String>,
+    /// Where to pull it from [default: each peer that can be called, in turn]
+    #[arg(long, value_name = "PEER")]
+    pub from: Option<String>,
 }
 
 #[derive(Args)]
@@ -197,7 +243,7 @@ pub struct Capture {
     #[command(flatten)]
     pub choice: Choice,
     /// Burned into the caption
-    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, value_name = "TEXT", value_parser = parse_note)]
+    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, value_name = "TEXT", value_parser = record::at_most(LONGEST_NOTE))]
     pub note: String,
     /// A name from the settings, or AET@host:port [default: send_to in the settings]
     #[arg(long, value_name = "PEER")]
@@ -206,10 +252,4 @@ pub struct Capture {
     pub content: Content,
     #[command(flatten)]
     pub view: View,
-}
-
-fn parse_note(text: &str) -> Result<String, String> {
-    (text.chars().count() <= LONGEST_NOTE)
-        .then(|| text.into())
-        .ok_or(format!("a note has at most {LONGEST_NOTE} characters"))
 }

@@ -4,16 +4,20 @@ mod archive;
 mod args;
 mod demo;
 mod doctor;
+mod keeping;
+mod manual;
 mod network;
 mod output;
 mod pictures;
+mod record;
 mod series;
+mod service;
 mod structures;
 mod technique;
 mod view;
 
 use crate::archive::Archive;
-use crate::settings::{self, Settings};
+use crate::settings::{LiveSettings, Overrides, Places, Settings};
 use anyhow::Context;
 use args::{Cli, Command};
 use clap::Parser;
@@ -28,23 +32,34 @@ pub fn run() -> ExitCode {
 }
 
 fn execute(cli: Cli) -> anyhow::Result<Report> {
-    let settings = Settings::load(cli.config.as_deref())?;
-    let folder =
-        cli.data_dir.or_else(settings::default_data_folder).context("there is no home folder; give --data-dir")?;
+    if let Some(Command::Manual { out }) = &cli.command {
+        return manual::write(out);
+    }
+    let places = Places::find(cli.data_dir);
+    let settings = Settings::load(cli.config.as_ref().unwrap_or(&places.settings_file), cli.config.is_some())?;
+    let folder = places.data_folder.context("there is no home folder; give --data-dir")?;
     let reserve = settings.storage.reserve_bytes();
-    let open = || Archive::open(&folder, reserve);
+    let open =
+        || Archive::open(&folder, reserve).inspect(|archive| archive.set_operator(&settings.workstation.operator));
+    let live = |overrides| LiveSettings::new(settings.clone(), overrides);
     match cli.command {
-        None => demo::window(&open()?, settings, crate::ui::Start::Browser),
-        Some(Command::Open(choice)) => {
-            let archive = open()?;
-            demo::window(
-                &archive,
-                settings,
-                crate::ui::Start::Series(Box::new(choice.series(&archive)?), choice.stack_index()),
-            )
+        None | Some(Command::Manual { .. }) => {
+            demo::window(&open()?, live(Overrides::default()), crate::ui::Start::Browser)
         }
-        Some(Command::Demo { out }) => demo::demo(&open()?, settings, &out),
-        Some(Command::Serve(listening)) => network::serve(&open()?, settings, listening),
+        Some(Command::Open(wanted)) => demo::open(&open()?, live(Overrides::default()), &wanted),
+        Some(Command::Demo { out }) => demo::demo(&open()?, live(Overrides::default()), &out),
+        Some(Command::Serve(overrides)) => service::serve(&open()?, &live(overrides)),
+        Some(Command::Status { check }) => service::status(&open()?, &settings, check),
+        Some(Command::Query(query)) => network::query(&settings, query),
+        Some(Command::Retrieve(retrieve)) => network::retrieve(&open()?, &live(Overrides::default()), &retrieve),
+        Some(Command::SendPlan(plan)) => record::send_plan(&open()?, &settings, &plan),
+        Some(Command::Report(report)) => record::report(&open()?, &settings, report),
+        Some(Command::Audit(audit)) => keeping::audit(&open()?, &audit),
+        Some(Command::Protect { study, off }) => keeping::protect(&open()?, &study, !off),
+        Some(Command::Delete(delete)) => keeping::delete(&open()?, &delete),
+        Some(Command::Tidy { dry_run }) => keeping::tidy(&open()?, &settings, dry_run),
+        Some(Command::Backup { to }) => keeping::back_up(&open()?, &settings, &to),
+        Some(Command::Restore { from }) => keeping::restore(&from, &folder),
         Some(Command::Echo { peer }) => network::echo(&settings, &peer),
         Some(Command::Outbox { retry }) => network::outbox(&open()?, &settings, retry),
         Some(Command::Import { paths }) => archive::import(&open()?, &paths),

@@ -1,55 +1,108 @@
 //! Commands that talk to other DICOM nodes.
 
-use super::args::Listening;
-use super::output::{Report, table};
-use crate::archive::{Archive, Delivery, DeliveryState};
+use super::archive::{studies_table, study_json};
+use super::output::{Report, progress_bar, table};
+use crate::archive::{Archive, Delivery, Study};
 use crate::dicom::display_name;
 use crate::net;
-use crate::service::{self, Service};
-use crate::settings::Settings;
+use crate::service::{self, Filter};
+use crate::settings::{LiveSettings, Method, Settings};
 use anyhow::Context;
+use clap::Args;
 use serde_json::json;
 
 /// Sent documents are listed this far back.
 const SENT_SHOWN: i64 = 1000;
 
-pub fn serve(
+#[derive(Args)]
+pub struct Source {
+    /// A name from the settings, AET@host:port or a DICOMweb URL
+    #[arg(long, value_name = "PEER")]
+    from: String,
+    /// [default: the peer's in the settings; else get, or move if it lacks that]
+    #[arg(long)]
+    method: Option<Method>,
+}
+
+#[derive(Args)]
+#[command(after_help = "Names, IDs and numbers may hold the wildcards * and ?.")]
+pub struct Query {
+    #[command(flatten)]
+    source: Source,
+    #[arg(long, value_name = "ID", allow_hyphen_values = true)]
+    patient_id: Option<String>,
+    /// As in 'Doe^J*'
+    #[arg(long, value_name = "NAME", visible_alias = "name")]
+    patient_name: Option<String>,
+    #[arg(long, value_name = "NUMBER", visible_alias = "accession")]
+    accession_number: Option<String>,
+    #[arg(long, value_name = "UID")]
+    study_uid: Option<String>,
+    #[arg(long)]
+    modality: Option<String>,
+    /// The earliest study date
+    #[arg(long, value_name = "DATE")]
+    since: Option<String>,
+    /// The latest study date
+    #[arg(long, value_name = "DATE")]
+    until: Option<String>,
+    #[arg(long, default_value_t = 1000, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    limit: u32,
+}
+
+#[derive(Args)]
+pub struct Retrieve {
+    study_uid: String,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn query(settings: &Settings, query: Query) -> anyhow::Result<Report> {
+    let from = settings.destination_by(&query.source.from, query.source.method).map_err(anyhow::Error::msg)?;
+    let filter = Filter {
+        patient_name: query.patient_name.unwrap_or_default(),
+        patient_id: query.patient_id.unwrap_or_default(),
+        accession_number: query.accession_number.unwrap_or_default(),
+        study_uid: query.study_uid.unwrap_or_default(),
+        modality: query.modality.unwrap_or_default(),
+        dates: [query.since, query.until].map(Option::unwrap_or_default),
+    };
+    let studies = service::search(settings, &from, &filter, query.limit as usize, &|_| true)?;
+    if studies.len() == query.limit as usize {
+        tracing::warn!("there may be more than these {}; narrow the search, or raise --limit", query.limit);
+    }
+    let entry = |study: &Study| {
+        let mut value = study_json(study);
+        value["modalities"] = study.modalities.split(',').filter(|modality| !modality.is_empty()).collect();
+        value["instances"] = json!((study.instances > 0).then_some(study.instances));
+        value
+    };
+    Ok(Report::new(studies.iter().map(entry).collect(), studies_table(&studies)))
+}
+
+pub fn retrieve(
     archive: &Archive,
-    mut settings: Settings,
-    Listening { bind, port, aet }: Listening,
+    settings: &LiveSettings,
+    Retrieve { study_uid, source }: &Retrieve,
 ) -> anyhow::Result<Report> {
-    let receiver = &mut settings.receiver;
-    (receiver.bind, receiver.port) = (bind.unwrap_or(receiver.bind), port.unwrap_or(receiver.port));
-    receiver.ae_title = aet.unwrap_or(receiver.ae_title.clone());
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let stop = runtime.block_on(async { stop_signal() })?;
-    let service = Service::start(archive, &settings)?;
-    tracing::info!("{} is listening on {}", service.status.ae_title, service.status.address);
-    runtime.block_on(stop);
-    Ok(Report::new(json!(service.status), ["Stopped.".into()]))
-}
-
-#[cfg(unix)]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    Ok(async move {
-        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
-    })
-}
-
-#[cfg(not(unix))]
-fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
-    Ok(async { tokio::signal::ctrl_c().await.unwrap_or(()) })
+    let from = settings.now().destination_by(&source.from, source.method).map_err(anyhow::Error::msg)?;
+    let bar = progress_bar("Pulling");
+    let pulled = service::pull(archive, settings, &from, study_uid, &|counts| {
+        bar.set_length(counts.total() as u64);
+        bar.set_position((counts.total() - counts.remaining) as u64);
+        true
+    })?;
+    let line = format!("Pulled {} objects from {from}, {} of them new.", pulled.retrieved, pulled.imported);
+    Ok(Report::new(json!(pulled), [line]).failing(pulled.problem))
 }
 
 pub fn echo(settings: &Settings, peer: &str) -> anyhow::Result<Report> {
     let destination = settings.destination(peer).map_err(anyhow::Error::msg)?;
-    let answer = net::echo(&settings.receiver.ae_title, &destination.peer)
-        .with_context(|| format!("no echo from {destination}"))?;
+    let answer =
+        service::test_connection(settings, &destination).with_context(|| format!("no echo from {destination}"))?;
     let line = format!("{destination} answered: {answer}");
     let value =
-        json!({ "peer": destination.peer.to_string(), "status": answer.status.0, "answer": answer.to_string() });
+        json!({ "peer": destination.route.to_string(), "status": answer.status.0, "answer": answer.to_string() });
     Ok(Report::new(value, [line.clone()]).failing((answer.status != net::Status::SUCCESS).then_some(line)))
 }
 
@@ -62,7 +115,7 @@ pub fn outbox(archive: &Archive, settings: &Settings, retries: bool) -> anyhow::
     let row = |delivery: &Delivery| {
         let (name, attempts) = (display_name(&delivery.patient_name), delivery.attempts.to_string());
         [
-            delivery.state.to_string(),
+            format!("{}{}", delivery.state, if delivery.awaits_commitment { ", not committed" } else { "" }),
             name,
             delivery.patient_id.clone(),
             delivery.peer.clone(),
@@ -75,7 +128,7 @@ pub fn outbox(archive: &Archive, settings: &Settings, retries: bool) -> anyhow::
         deliveries.iter().map(row),
         "The outbox is empty.",
     );
-    let unsent = deliveries.iter().filter(|delivery| delivery.state != DeliveryState::Sent).count();
+    let unsent = deliveries.iter().filter(|delivery| !delivery.is_delivered()).count();
     Ok(Report::new(json!(deliveries), lines)
         .failing((retries && unsent > 0).then(|| format!("{unsent} still not delivered"))))
 }

@@ -2,15 +2,13 @@
 
 use super::args::{Capture, Render};
 use super::output::Report;
-use crate::archive::{Archive, DeliveryState};
-use crate::capture::{CaptureSeries, Frames};
+use crate::archive::Archive;
+use crate::capture::{DocumentSeries, Frames};
 use crate::case::{Case, Order, write_png};
 use crate::plan::{Camera, Plan, Surroundings};
 use crate::render::{Canvas, Gpu, Quality, Renderer, Shot};
-use crate::service;
 use crate::settings::{Destination, Settings};
 use anyhow::Context;
-use dicom_dictionary_std::tags;
 use image::RgbImage;
 use serde_json::json;
 use std::path::Path;
@@ -27,6 +25,7 @@ pub fn render(
     let plan = &case.plan;
     let (frame_ms, canvas) = median_frame_ms(&mut renderer, plan, (view.size, view.quality()), *frames)?;
     write_png(&renderer.annotated(&canvas, plan)?, out)?;
+    case.audit_export(out);
     let (height, width) = (view.size.y, view.size.x);
     if let Some(path) = depth {
         write_npy(path, &format!("{height}, {width}"), canvas.read_rays()?.iter().map(|ray| ray.wall_mm()))?;
@@ -81,11 +80,11 @@ pub fn capture(
     settings: &Settings,
     Capture { choice, note, to, content, view }: &Capture,
 ) -> anyhow::Result<Report> {
-    let named = to.as_deref().map(|to| settings.destination(to)).transpose().map_err(anyhow::Error::msg)?;
+    let to = super::record::destination(settings, to)?;
     let case = view.open(archive, choice)?;
     let picture =
         captioned_picture(&case, &Order { content: *content, size: view.size, quality: view.quality() }, note)?;
-    file(&case, settings, (&picture, note), named.or_else(|| settings.default_destination()))
+    file(&case, settings, (&picture, note), to)
 }
 
 pub fn captioned_picture(case: &Case, order: &Order, note: &str) -> anyhow::Result<RgbImage> {
@@ -98,18 +97,6 @@ pub fn file(
     (picture, note): (&RgbImage, &str),
     to: Option<Destination>,
 ) -> anyhow::Result<Report> {
-    let document = case.document(&mut CaptureSeries::default(), Frames::one(picture)?, note)?;
-    let queued = service::file_document(&case.archive, &document, to.as_ref())?;
-    let delivery = queued.map(|id| service::deliver(&case.archive, settings, id)).transpose()?;
-    let value = json!({
-        "instance_uid": document.uid(tags::SOP_INSTANCE_UID),
-        "series_uid": document.uid(tags::SERIES_INSTANCE_UID),
-        "study_uid": document.uid(tags::STUDY_INSTANCE_UID),
-        "delivery": delivery,
-    });
-    Ok(match delivery {
-        None => Report::new(value, ["Filed the capture in the local archive.".into()]),
-        Some(delivery) if delivery.state == DeliveryState::Sent => Report::new(value, [delivery.outcome()]),
-        Some(delivery) => Report::new(value, []).failing(Some(delivery.outcome())),
-    })
+    let document = case.document(&mut DocumentSeries::default(), Frames::one(picture)?, note)?;
+    super::record::file(case, settings, &document, to.as_ref())
 }

@@ -3,7 +3,8 @@
 use super::args::Choice;
 use super::structures::StructureFlags;
 use super::technique::Technique;
-use crate::archive::Archive;
+use crate::archive::{Archive, Series};
+use crate::capture::Carried;
 use crate::case::{Case, Opening};
 use crate::plan::{Amount, Camera, Look, Normals, Plan, Scope, Smoothing};
 use crate::render::{MOST_PIXELS, Quality};
@@ -82,6 +83,9 @@ pub struct View {
     /// Ignore the series' saved plan
     #[arg(long)]
     fresh: bool,
+    /// Start from the plan in this capture or plan object
+    #[arg(long, value_name = "UID", conflicts_with = "fresh")]
+    plan: Option<String>,
     #[command(flatten)]
     technique: Technique,
     #[command(flatten)]
@@ -96,8 +100,10 @@ impl View {
 
     pub fn open(&self, archive: &Archive, choice: &Choice) -> anyhow::Result<Case> {
         let camera = self.eye.zip(self.dir).map(|(eye, forward)| Camera::upright(eye, forward));
-        let opening = Opening { stack: choice.stack_index(), camera, ignores_saved_plan: self.fresh };
-        let mut case = Case::open(archive, choice.series(archive)?, opening, &Progress::default())?;
+        let series = choice.series(archive)?;
+        let carried = self.plan.as_deref().map(|uid| carried_for(archive, uid, &series)).transpose()?;
+        let opening = Opening { stack: choice.stack_index(), camera, ignores_saved_plan: self.fresh, carried };
+        let mut case = Case::open(archive, series, opening, &Progress::default())?;
         if let Some(problem) = &case.plan_problem {
             tracing::warn!("{problem}; the defaults are used");
         }
@@ -130,6 +136,12 @@ impl View {
         appearance.shows_uncertainty |= self.uncertainty;
         Ok(())
     }
+}
+
+fn carried_for(archive: &Archive, uid: &str, series: &Series) -> anyhow::Result<Carried> {
+    let document = archive.instances_with_uid(uid)?.pop().with_context(|| format!("there is no document {uid}"))?;
+    let (scan, carried) = Case::carried_by(archive, &document)?;
+    (scan.id == series.id).then_some(carried).context("that document was made from another series")
 }
 
 pub fn within(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {

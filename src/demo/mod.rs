@@ -4,9 +4,9 @@ mod anatomy;
 
 use crate::archive::{Archive, Series};
 use crate::dicom::Builder;
-use crate::net::{self, AeTitle};
+use crate::net::{self, Station, Tls};
 use crate::service::{Listening, Status};
-use crate::settings::Settings;
+use crate::settings::LiveSettings;
 use crate::volume::{Grid, Volume, VolumeError};
 use anyhow::Context;
 use dicom_core::VR;
@@ -36,20 +36,17 @@ pub fn nose() -> Result<Volume, VolumeError> {
 }
 
 /// Calls `goes_on` with the number of slices sent so far.
-pub fn send(archive: &Archive, settings: &Settings, goes_on: &dyn Fn(usize) -> bool) -> anyhow::Result<Series> {
+pub fn send(archive: &Archive, settings: &LiveSettings, goes_on: &dyn Fn(usize) -> bool) -> anyhow::Result<Series> {
     // With no receiver running, one listens on a free loopback port for as long as this takes.
     let (status, _listening) = match Status::of_running_service(archive).filter(|status| status.problem.is_none()) {
         Some(status) => (status, None),
         None => {
-            let listening = Listening::start(archive, settings, (Ipv4Addr::LOCALHOST, 0).into())?;
-            (
-                Status { ae_title: settings.receiver.ae_title.clone(), address: listening.address, problem: None },
-                Some(listening),
-            )
+            let listening = Listening::start(archive, settings, (Ipv4Addr::LOCALHOST, 0).into(), &Tls::default())?;
+            (Status { address: listening.address, ..Status::wanted(&settings.now()) }, Some(listening))
         }
     };
     let receiver = &status.as_peer();
-    let scanner: AeTitle = "OSTIUM_DEMO".parse().map_err(anyhow::Error::msg)?;
+    let scanner = Station { ae_title: "OSTIUM_DEMO".parse().map_err(anyhow::Error::msg)?, ..settings.now().station() };
     for index in 0..SLICES {
         let answer = net::store(&scanner, receiver, &slice(index))
             .with_context(|| format!("cannot send the demo to {receiver}"))?;

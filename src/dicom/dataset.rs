@@ -4,6 +4,7 @@ use super::DicomError;
 use super::charset::CharacterSet;
 use super::parser::{Keep, Layout, Parser};
 use super::source::Plain;
+use super::syntax::IMPLICIT_LITTLE;
 use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
 use std::collections::BTreeMap;
@@ -42,11 +43,12 @@ impl DataSet {
         Self { elements: BTreeMap::new(), big_endian }
     }
 
-    /// Parses implicit VR little endian bytes, as DIMSE commands are written.
-    pub fn from_implicit(bytes: &[u8]) -> Result<Self, DicomError> {
+    /// Parses a command, a query or another small message, in implicit VR little endian or else explicit.
+    pub fn decode(bytes: &[u8], syntax_uid: &str) -> Result<Self, DicomError> {
         let reader = &mut BufReader::new(Cursor::new(bytes));
         let source = Plain { reader, position: 0, end: bytes.len() as u64 };
-        Parser::new(source, Keep::Sequences).data_set(Layout::IMPLICIT)
+        Parser::new(source, Keep::Sequences)
+            .data_set(Layout { explicit: syntax_uid != IMPLICIT_LITTLE, ..Layout::IMPLICIT })
     }
 
     pub(super) fn insert(&mut self, tag: Tag, element: Element) {
@@ -65,7 +67,17 @@ impl DataSet {
         self.elements.contains_key(&tag)
     }
 
-    pub(super) fn bytes(&self, tag: Tag) -> &[u8] {
+    pub fn tags(&self) -> impl Iterator<Item = Tag> {
+        self.elements.keys().copied()
+    }
+
+    /// A private value, in whichever block an archive has put its creator (PS3.5 7.8.1). It takes `Keep::All`.
+    pub fn private(&self, Tag(group, element): Tag, creator: &str) -> Option<&[u8]> {
+        let block = (0x10..=0xFF).find(|&block| self.code(Tag(group, block)) == creator)?;
+        Some(self.bytes(Tag(group, block << 8 | element & 0xFF))).filter(|bytes| !bytes.is_empty())
+    }
+
+    pub fn bytes(&self, tag: Tag) -> &[u8] {
         match self.element(tag).map(|element| &element.value) {
             Some(Value::Bytes(bytes)) => bytes,
             _ => &[],

@@ -97,7 +97,7 @@ fn or_derived(uid: String, seed: impl FnOnce() -> String) -> String {
 }
 
 /// Also takes the dotted dates of ACR-NEMA, and dashes.
-fn valid_date(text: &str) -> Option<String> {
+pub fn valid_date(text: &str) -> Option<String> {
     let digits = text.replace(['.', '-', '/'], "");
     // The parser alone would step over blanks and signs.
     let has_the_form = digits.len() == 8 && digits.bytes().all(|byte| byte.is_ascii_digit());

@@ -6,6 +6,8 @@ pub const OBJECT_BYTES: u64 = 8 << 30;
 pub const NESTING: usize = 64;
 /// What a deflated data set may grow to.
 pub const INFLATED_BYTES: u64 = 1 << 30;
+/// Pixels that are converted for a peer pass through memory.
+pub const TRANSCODED_BYTES: u64 = 1 << 30;
 /// An Enhanced CT spends about 100 elements and items a frame.
 pub const ELEMENTS: u64 = 8_000_000;
 /// Memory for the attributes of one object, pixel data aside.

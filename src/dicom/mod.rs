@@ -22,18 +22,20 @@ pub mod specimens;
 pub mod syntax;
 #[cfg(test)]
 pub mod testing;
+mod transcode;
 mod write;
 
 pub use dataset::DataSet;
 pub use error::DicomError;
 pub use file::{Object, PREAMBLE_BYTES, looks_like_dicom, same_content};
 pub use frames::{Frame, Plane};
-pub use identity::{Identity, Patient, display_date, display_name, fold, printable};
+pub use identity::{Identity, Patient, display_date, display_name, fold, printable, valid_date};
 pub use parser::Keep;
 pub use picture::read_picture;
 pub use pixels::Pixels;
 pub use syntax::Syntax;
-pub use write::{Builder, IMPLEMENTATION_UID, IMPLEMENTATION_VERSION, file_header, new_uid};
+pub use transcode::uncompressed;
+pub use write::{Builder, IMPLEMENTATION_UID, IMPLEMENTATION_VERSION, UTF_8, file_header, new_uid};
 
 #[cfg(test)]
 mod tests;

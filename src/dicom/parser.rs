@@ -13,13 +13,21 @@ const UNDEFINED_LENGTH: u32 = u32::MAX;
 /// Longer values stay in the file. A 16-bit palette table just fits.
 const LONGEST_KEPT_VALUE: u32 = 1 << 17;
 
-/// How much of an object to hold in memory. Private attributes and pixel data never are.
+/// How much of an object to hold in memory. The image's pixel data never is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Keep {
     TopLevel,
     Sequences,
+    /// Also private attributes and long values.
+    All,
     /// Also hash every value, in a way that does not depend on how lengths and VRs are written.
     Digest,
+}
+
+impl Keep {
+    fn has_sequences(self) -> bool {
+        matches!(self, Self::Sequences | Self::All)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -47,10 +55,8 @@ pub struct Parser<S> {
 
 impl<S: Source> Parser<S> {
     pub fn new(source: S, keep: Keep) -> Self {
-        let memory_left = match keep {
-            Keep::Sequences => limits::ATTRIBUTE_BYTES,
-            _ => limits::TOP_LEVEL_ATTRIBUTE_BYTES,
-        };
+        let memory_left =
+            if keep.has_sequences() { limits::ATTRIBUTE_BYTES } else { limits::TOP_LEVEL_ATTRIBUTE_BYTES };
         Self { source, keep, elements: 0, memory_left, digest: blake3::Hasher::new() }
     }
 
@@ -136,7 +142,10 @@ impl<S: Source> Parser<S> {
                 false => Err(DicomError::Malformed(format!("{tag} stands outside a sequence"))),
             };
         }
-        if vr == VR::UN {
+        let is_private_creator = tag.0 % 2 == 1 && (0x10..=0xFF).contains(&tag.1);
+        if vr == VR::UN && is_private_creator {
+            vr = VR::LO;
+        } else if vr == VR::UN {
             // PS3.5 6.2.2: an unknown VR wraps its value as implicit little endian.
             (vr, layout) = (dictionary_vr(tag), Layout { explicit: false, ..layout });
         }
@@ -144,12 +153,16 @@ impl<S: Source> Parser<S> {
         if is_content {
             self.hash_tag(tag);
         }
-        let wanted = tag.0 % 2 == 0 && (depth == 0 || self.keep == Keep::Sequences);
+        let wanted = self.keep == Keep::All || (tag.0 % 2 == 0 && (depth == 0 || self.keep.has_sequences()));
+        let is_held = match self.keep {
+            Keep::All => depth > 0 || tag.0 != 0x7FE0,
+            _ => wanted && length <= LONGEST_KEPT_VALUE && tag.0 != 0x7FE0,
+        };
         let value = if tag == tags::PIXEL_DATA && length == UNDEFINED_LENGTH {
             Value::Fragments(self.fragments(layout)?)
         } else if vr == VR::SQ || length == UNDEFINED_LENGTH {
             Value::Items(self.items(length, layout, depth + 1)?)
-        } else if wanted && length <= LONGEST_KEPT_VALUE && tag.0 != 0x7FE0 {
+        } else if is_held {
             self.spend(length as usize)?;
             let mut bytes = vec![0; length as usize];
             self.source.fill(&mut bytes)?;
@@ -182,7 +195,7 @@ impl<S: Source> Parser<S> {
             while let Some(header) = self.next_within(&until, ITEM_END, layout)? {
                 self.element(&mut item, header, layout, depth)?;
             }
-            if self.keep == Keep::Sequences {
+            if self.keep.has_sequences() {
                 self.spend(2 * size_of::<DataSet>())?;
                 items.push(item);
             }
@@ -198,7 +211,7 @@ impl<S: Source> Parser<S> {
                 return Err(DicomError::Malformed("its compressed pixel data is out of step".into()));
             }
             let span = self.pass(length, true)?;
-            if self.keep == Keep::Sequences {
+            if self.keep.has_sequences() {
                 self.spend(2 * size_of::<Span>())?;
                 spans.push(span);
             }

@@ -74,7 +74,11 @@ fn numbers_are_read_as_scanners_write_them() {
     ];
     for (text, numbers) in cases {
         let bytes = Builder::default().bytes(tags::PIXEL_SPACING, VR::LO, text.into()).encode(IMPLICIT_LITTLE);
-        assert_eq!(DataSet::from_implicit(&bytes.unwrap()).unwrap().numbers(tags::PIXEL_SPACING), numbers, "{text:?}");
+        assert_eq!(
+            DataSet::decode(&bytes.unwrap(), syntax::IMPLICIT_LITTLE).unwrap().numbers(tags::PIXEL_SPACING),
+            numbers,
+            "{text:?}"
+        );
     }
 }
 

@@ -2,18 +2,19 @@
 
 use super::dataset::{Element, Value};
 use super::syntax::IMPLICIT_LITTLE;
-use super::{DataSet, DicomError, Keep, Object, PREAMBLE_BYTES};
+use super::{DataSet, DicomError, PREAMBLE_BYTES};
 use dicom_core::value::{DataSetSequence, PrimitiveValue};
 use dicom_core::{DataDictionary, DataElement, Tag, VR, dictionary::DataDictionaryEntry};
-use dicom_dictionary_std::StandardDataDictionary;
+use dicom_dictionary_std::{StandardDataDictionary, tags};
 use dicom_object::{FileMetaTableBuilder, InMemDicomObject};
 use dicom_transfer_syntax_registry::entries;
-use std::fs::File;
-use std::path::Path;
 
 /// Derived from a UUID (PS3.5 B.2), which needs no registered root.
 pub const IMPLEMENTATION_UID: &str = "2.25.191873426470519386251347702864105935218";
 pub const IMPLEMENTATION_VERSION: &str = concat!("OSTIUM_", env!("CARGO_PKG_VERSION"));
+
+/// The Specific Character Set.
+pub const UTF_8: &str = "ISO_IR 192";
 
 pub fn new_uid() -> String {
     format!("2.25.{}", uuid::Uuid::new_v4().as_u128())
@@ -40,6 +41,16 @@ fn write_error(error: impl std::fmt::Display) -> DicomError {
     DicomError::Write(error.to_string())
 }
 
+/// What byte order applies to.
+pub(super) fn word_bytes(vr: VR) -> usize {
+    match vr {
+        VR::AT | VR::OW | VR::SS | VR::US => 2,
+        VR::FL | VR::OF | VR::OL | VR::SL | VR::UL => 4,
+        VR::FD | VR::OD | VR::OV | VR::SV | VR::UV => 8,
+        _ => 1,
+    }
+}
+
 #[derive(Clone)]
 pub struct Builder(InMemDicomObject);
 
@@ -50,20 +61,6 @@ impl Default for Builder {
 }
 
 impl Builder {
-    /// Loads an uncompressed little endian object without private attributes, such as our own.
-    pub fn from_file(path: &Path) -> Result<Self, DicomError> {
-        let mut file = File::open(path)?;
-        let object = Object::read(&mut file, Keep::Sequences)?;
-        let mut builder = Self::default();
-        for (tag, element) in object.data.elements() {
-            match element.value {
-                Value::InFile(span) => builder.bytes(tag, element.vr, object.read_span(&mut file, span)?),
-                _ => builder.put(tag, element),
-            };
-        }
-        Ok(builder)
-    }
-
     /// Sets a text, code, UID or decimal string. The caller sees to it that the character set covers it.
     pub fn text(&mut self, tag: Tag, text: impl AsRef<str>) -> &mut Self {
         let vr = StandardDataDictionary.by_tag(tag).map_or(VR::LO, |entry| entry.vr().relaxed());
@@ -95,28 +92,57 @@ impl Builder {
         self
     }
 
-    /// Copies a text attribute, or a sequence of them, if `source` has it.
+    /// Copies an attribute, if `source` has it in memory.
     pub fn copy(&mut self, source: &DataSet, tag: Tag) -> &mut Self {
         match source.element(tag) {
-            Some(element) => self.put(tag, element),
-            None => self,
+            Some(Element { vr, value: Value::Bytes(bytes) }) => {
+                let mut bytes = bytes.clone();
+                if source.big_endian {
+                    bytes.chunks_exact_mut(word_bytes(*vr)).for_each(<[u8]>::reverse);
+                }
+                // Explicit VR has only 16 bits for the length of most types (PS3.5 6.2.2).
+                let has_long_length = matches!(vr, VR::OB | VR::OD | VR::OF | VR::OL | VR::OW | VR::UC | VR::UT);
+                self.bytes(tag, if bytes.len() < 0xFFFF || has_long_length { *vr } else { VR::UN }, bytes)
+            }
+            Some(Element { value: Value::Items(items), .. }) => self.items(tag, items.iter().map(Self::copy_of)),
+            _ => self,
         }
     }
 
-    fn put(&mut self, tag: Tag, element: &Element) -> &mut Self {
-        match &element.value {
-            Value::Bytes(bytes) => self.bytes(tag, element.vr, bytes.clone()),
-            Value::Items(items) => self.items(tag, items.iter().map(Self::from_item)),
-            Value::InFile(_) | Value::Fragments(_) => self,
-        }
-    }
-
-    fn from_item(item: &DataSet) -> Self {
+    /// Without group lengths, which would go stale.
+    pub(super) fn copy_of(source: &DataSet) -> Self {
         let mut builder = Self::default();
-        for (tag, element) in item.elements().filter(|(tag, _)| tag.1 != 0) {
-            builder.put(tag, element);
-        }
+        source.tags().filter(|tag| tag.1 != 0).fold(&mut builder, |builder, tag| builder.copy(source, tag));
         builder
+    }
+
+    /// Copies an attribute of `source`, which is `object` or an item in it, with its text turned into UTF-8.
+    pub fn copy_as_utf8(&mut self, (object, source): (&DataSet, &DataSet), tag: Tag) -> &mut Self {
+        let item = |item: &DataSet| {
+            let mut copy = Self::default();
+            item.tags().filter(|tag| tag.1 != 0).fold(&mut copy, |copy, tag| copy.copy_as_utf8((object, item), tag));
+            copy
+        };
+        match source.element(tag).map(|element| element.vr) {
+            Some(_) if tag == tags::SPECIFIC_CHARACTER_SET => self.text(tag, UTF_8),
+            Some(VR::SQ) => self.items(tag, source.items(tag).iter().map(item)),
+            Some(vr @ (VR::LO | VR::LT | VR::PN | VR::SH | VR::ST | VR::UC | VR::UT)) => {
+                self.bytes(tag, vr, source.text_within(object, tag).into())
+            }
+            _ => self.copy(source, tag),
+        }
+    }
+
+    pub fn remove(&mut self, tag: Tag) -> &mut Self {
+        self.0.remove_element(tag);
+        self
+    }
+
+    /// An item that names an object.
+    pub fn reference(class_uid: &str, instance_uid: &str) -> Self {
+        let mut item = Self::default();
+        item.text(tags::REFERENCED_SOP_CLASS_UID, class_uid).text(tags::REFERENCED_SOP_INSTANCE_UID, instance_uid);
+        item
     }
 
     /// The data set alone, in implicit VR little endian or else explicit.

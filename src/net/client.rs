@@ -1,73 +1,84 @@
-//! C-ECHO and C-STORE in the user's role, one request to an association.
+//! Opens associations, and uses them for C-ECHO and C-STORE.
 
+use super::association::{Association, Context};
 use super::command::{self, Answer, Command};
+use super::negotiation::{self, Offer};
 use super::wire::{Event, Wire, our_user_variables};
-use super::{AeTitle, NetError, Peer, negotiation};
-use crate::dicom::{Builder, syntax};
+use super::{NetError, Outgoing, Peer, Station, tls};
+use crate::dicom::Builder;
 use dicom_dictionary_std::{tags, uids};
 use dicom_ul::pdu::*;
 use std::io;
 use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
-const TIME_TO_CONNECT: Duration = Duration::from_secs(5);
-const TIME_TO_ANSWER: Duration = Duration::from_secs(30);
-/// Context IDs and their syntaxes, best first. Implicit VR is the one that every archive must take.
-const OFFERS: [(u8, &str); 2] = [(1, syntax::EXPLICIT_LITTLE), (3, syntax::IMPLICIT_LITTLE)];
+pub(super) const TIME_TO_CONNECT: Duration = Duration::from_secs(5);
 
-pub fn echo(ours: &AeTitle, peer: &Peer) -> Result<Answer, NetError> {
+pub fn echo(station: &Station, peer: &Peer) -> Result<Answer, NetError> {
     let command = Command { field: command::C_ECHO, class_uid: uids::VERIFICATION.into(), ..Command::default() };
-    request(ours, peer, command, None)
+    exchange(station, peer, command, None)
 }
 
-pub fn store(ours: &AeTitle, peer: &Peer, object: &Builder) -> Result<Answer, NetError> {
-    let command = Command {
-        field: command::C_STORE,
-        class_uid: object.uid(tags::SOP_CLASS_UID),
-        instance_uid: object.uid(tags::SOP_INSTANCE_UID),
-        has_data_set: true,
-        ..Command::default()
+pub fn store(station: &Station, peer: &Peer, object: &Builder) -> Result<Answer, NetError> {
+    let (class_uid, instance_uid) = (object.uid(tags::SOP_CLASS_UID), object.uid(tags::SOP_INSTANCE_UID));
+    exchange(
+        station,
+        peer,
+        Command { field: command::C_STORE, class_uid, instance_uid, ..Command::default() },
+        Some(object),
+    )
+}
+
+pub fn store_file(station: &Station, peer: &Peer, object: &Outgoing) -> Result<Answer, NetError> {
+    let mut association = open(station, peer, &negotiation::offers_to_send(std::slice::from_ref(object)))?;
+    let answer = association.send_object(object, None);
+    association.close(answer)
+}
+
+fn exchange(station: &Station, peer: &Peer, command: Command, data: Option<&Builder>) -> Result<Answer, NetError> {
+    let mut association = open(station, peer, &Offer::plain(&command.class_uid))?;
+    let context_id = association.context_for(&command.class_uid, |_| true).ok_or(NetError::ClassNotAccepted);
+    let answer = context_id.and_then(|id| association.request(id, command, data)).and_then(|_| association.answer());
+    association.close(answer)
+}
+
+fn connect(station: &Station, peer: &Peer) -> Result<Wire, NetError> {
+    let secure = || {
+        let name = peer.host.clone().try_into().map_err(tls::failed)?;
+        rustls::ClientConnection::new(station.tls.as_client()?, name)
+            .map(rustls::Connection::Client)
+            .map_err(tls::failed)
     };
-    request(ours, peer, command, Some(object))
-}
-
-fn request(ours: &AeTitle, peer: &Peer, command: Command, object: Option<&Builder>) -> Result<Answer, NetError> {
-    let mut wire = Wire::new(connect(peer).map_err(NetError::Unreachable)?, TIME_TO_ANSWER)?;
-    let (context, syntax_uid) = associate(&mut wire, ours, peer, &command.class_uid)?;
-    Command { message_id: 1, ..command }.send(&mut wire, context)?;
-    if let Some(object) = object {
-        wire.send_value(context, false, &object.encode(syntax_uid)?)?;
-    }
-    let answer = read_answer(&mut wire)?;
-    // The answer stands even if the peer fumbles the release.
-    wire.send(&Pdu::ReleaseRQ).and_then(|()| wire.next()).ok();
-    Ok(answer)
-}
-
-fn connect(peer: &Peer) -> io::Result<TcpStream> {
-    let mut last_error = io::Error::other("the host name has no address");
-    for address in (peer.host.as_str(), peer.port).to_socket_addrs()? {
+    let (tls, mut last_error) =
+        (peer.uses_tls.then(secure).transpose()?, io::Error::other("the host name has no address"));
+    for address in (peer.host.as_str(), peer.port).to_socket_addrs().map_err(NetError::Unreachable)? {
         match TcpStream::connect_timeout(&address, TIME_TO_CONNECT) {
-            Ok(stream) => return Ok(stream),
+            Ok(stream) => return Wire::new(stream, tls, station.patience),
             Err(error) => last_error = error,
         }
     }
-    Err(last_error)
+    Err(NetError::Unreachable(last_error))
 }
 
-fn associate(wire: &mut Wire, ours: &AeTitle, peer: &Peer, class_uid: &str) -> Result<(u8, &'static str), NetError> {
-    let propose = |(id, syntax_uid): (u8, &str)| PresentationContextProposed {
+/// The peer may have accepted none of the offers.
+pub(super) fn open(station: &Station, peer: &Peer, offers: &[Offer]) -> Result<Association, NetError> {
+    let (mut wire, numbered) = (connect(station, peer)?, (1..=u8::MAX).step_by(2).zip(offers));
+    let propose = |(id, offer): (u8, &Offer)| PresentationContextProposed {
         id,
-        abstract_syntax: class_uid.into(),
-        transfer_syntaxes: vec![syntax_uid.into()],
+        abstract_syntax: offer.class_uid.clone(),
+        transfer_syntaxes: offer.syntax_uids.clone(),
     };
+    let provided: std::collections::BTreeSet<_> =
+        offers.iter().filter(|offer| offer.is_provided_by_us).map(|offer| offer.class_uid.clone()).collect();
+    let role =
+        |class_uid| UserVariableItem::ScuScpRoleSelectionSubItem(class_uid, RequestorRoles { scu: false, scp: true });
     wire.send(&Pdu::AssociationRQ(AssociationRQ {
         protocol_version: 1,
-        calling_ae_title: ours.as_str().into(),
+        calling_ae_title: station.ae_title.as_str().into(),
         called_ae_title: peer.ae_title.as_str().into(),
         application_context_name: negotiation::APPLICATION_CONTEXT.into(),
-        presentation_contexts: OFFERS.map(propose).into(),
-        user_variables: our_user_variables(),
+        presentation_contexts: numbered.clone().map(propose).collect(),
+        user_variables: our_user_variables(provided.into_iter().map(role)),
     }))?;
     let accepted = match wire.next()? {
         Event::Control(Pdu::AssociationAC(accepted)) => accepted,
@@ -76,27 +87,12 @@ fn associate(wire: &mut Wire, ours: &AeTitle, peer: &Peer, class_uid: &str) -> R
         _ => return Err(NetError::protocol("it did not answer the association request")),
     };
     wire.respect(&accepted.user_variables);
-    let is_accepted = |offer: &(u8, &str)| {
-        let mut results = accepted.presentation_contexts.iter();
-        results.any(|result| result.id == offer.0 && result.reason == PresentationContextResultReason::Acceptance)
+    let agreed = |(id, offer): (u8, &Offer)| {
+        let result = accepted.presentation_contexts.iter().find(|result| result.id == id)?;
+        let chosen = result.transfer_syntax.trim_matches([' ', '\0']);
+        let syntax_uid = offer.syntax_uids.iter().find(|&offered| offered == chosen)?.clone();
+        (result.reason == PresentationContextResultReason::Acceptance)
+            .then(|| (id, Context { class_uid: offer.class_uid.clone(), syntax_uid }))
     };
-    OFFERS.into_iter().find(is_accepted).ok_or_else(|| {
-        wire.send(&Pdu::AbortRQ { source: AbortRQSource::ServiceUser }).ok();
-        NetError::ClassNotAccepted
-    })
-}
-
-fn read_answer(wire: &mut Wire) -> Result<Answer, NetError> {
-    let mut bytes = Vec::new();
-    loop {
-        match wire.next()? {
-            Event::Fragment(fragment) => {
-                if let Some(response) = Command::gather(wire, &fragment, &mut bytes)? {
-                    return response.answer.ok_or_else(|| NetError::protocol("its response has no status"));
-                }
-            }
-            Event::Control(Pdu::AbortRQ { .. }) => return Err(NetError::Aborted),
-            Event::Control(_) => return Err(NetError::protocol("it ended the association without answering")),
-        }
-    }
+    Ok(Association::new(wire, numbered.filter_map(agreed).collect()))
 }

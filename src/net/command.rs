@@ -3,11 +3,16 @@
 use super::NetError;
 use super::wire::{Fragment, Wire};
 use crate::dicom::{Builder, DataSet, printable, syntax};
-use dicom_core::VR;
+use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
 
 pub const C_STORE: u16 = 0x0001;
+pub const C_GET: u16 = 0x0010;
+pub const C_FIND: u16 = 0x0020;
+pub const C_MOVE: u16 = 0x0021;
 pub const C_ECHO: u16 = 0x0030;
+pub const N_EVENT_REPORT: u16 = 0x0100;
+pub const N_ACTION: u16 = 0x0130;
 pub const C_CANCEL: u16 = 0x0FFF;
 pub const RESPONSE: u16 = 0x8000;
 const NO_DATA_SET: u16 = 0x0101;
@@ -21,6 +26,19 @@ impl Status {
     pub const OUT_OF_RESOURCES: Self = Self(0xA700);
     pub const CANNOT_UNDERSTAND: Self = Self(0xC000);
     pub const UNRECOGNISED_OPERATION: Self = Self(0x0211);
+    pub const PROCESSING_FAILURE: Self = Self(0x0110);
+    pub const INVALID_ARGUMENT: Self = Self(0x0115);
+    pub const NONE_RETRIEVED: Self = Self(0xA702);
+    pub const UNKNOWN_DESTINATION: Self = Self(0xA801);
+    pub const BAD_IDENTIFIER: Self = Self(0xA900);
+    pub const SOME_NOT_RETRIEVED: Self = Self(0xB000);
+    pub const CANCELLED: Self = Self(0xFE00);
+    pub const PENDING: Self = Self(0xFF00);
+    pub const PENDING_WITHOUT_SOME_KEYS: Self = Self(0xFF01);
+
+    pub fn is_pending(self) -> bool {
+        matches!(self, Self::PENDING | Self::PENDING_WITHOUT_SOME_KEYS)
+    }
 
     /// Success, or a warning, which also means that the object is stored.
     pub fn is_stored(self) -> bool {
@@ -38,10 +56,14 @@ impl Status {
             0xB000 => "Warning: stored with changed attributes",
             0xB006 => "Warning: stored without some attributes",
             _ if self.is_stored() => "Warning",
+            0xA702 => "Nothing could be transferred",
+            0xA801 => "Move destination unknown",
             0xA700..=0xA7FF | 0x0213 => "Out of resources",
             0xA900..=0xA9FF => "Data set does not match SOP class",
             0xC000..=0xCFFF => "Cannot understand",
             0x0110 => "Processing failure",
+            0x0112 => "No such object",
+            0x0119 => "The object has another SOP class",
             0x0122 => "SOP class not supported",
             0x0124 => "Not authorised",
             _ => "Failure",
@@ -72,6 +94,25 @@ impl std::fmt::Display for Answer {
     }
 }
 
+/// The objects of a retrieval.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Counts {
+    pub remaining: usize,
+    pub completed: usize,
+    pub warned: usize,
+    pub failed: usize,
+}
+
+impl Counts {
+    pub fn total(&self) -> usize {
+        self.remaining + self.completed + self.warned + self.failed
+    }
+
+    pub fn share_done(&self) -> f32 {
+        (self.total() - self.remaining) as f32 / self.total().max(1) as f32
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Command {
     pub field: u16,
@@ -81,6 +122,12 @@ pub struct Command {
     pub instance_uid: String,
     pub has_data_set: bool,
     pub answer: Option<Answer>,
+    /// Of an action or an event.
+    pub type_id: u16,
+    pub move_destination: String,
+    /// The title and message ID of the C-MOVE that a C-STORE serves.
+    pub move_originator: Option<(String, u16)>,
+    pub counts: Option<Counts>,
 }
 
 impl Command {
@@ -97,16 +144,27 @@ impl Command {
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, NetError> {
-        let set = DataSet::from_implicit(bytes).map_err(NetError::protocol)?;
+        let set = DataSet::decode(bytes, syntax::IMPLICIT_LITTLE).map_err(NetError::protocol)?;
         let short = |tag| set.number(tag).map(|number| number as u16);
-        let uid = |tag| set.code(tag).chars().take(128).collect();
+        let uid = |tags: [Tag; 2]| set.code(tags[usize::from(!set.contains(tags[0]))]).chars().take(128).collect();
+        let count = |tag| short(tag).map_or(0, usize::from);
+        let counts = set.contains(tags::NUMBER_OF_COMPLETED_SUBOPERATIONS).then(|| Counts {
+            remaining: count(tags::NUMBER_OF_REMAINING_SUBOPERATIONS),
+            completed: count(tags::NUMBER_OF_COMPLETED_SUBOPERATIONS),
+            warned: count(tags::NUMBER_OF_WARNING_SUBOPERATIONS),
+            failed: count(tags::NUMBER_OF_FAILED_SUBOPERATIONS),
+        });
         Ok(Self {
             field: short(tags::COMMAND_FIELD).ok_or_else(|| NetError::protocol("a command names no operation"))?,
             message_id: short(tags::MESSAGE_ID_BEING_RESPONDED_TO).or(short(tags::MESSAGE_ID)).unwrap_or(0),
-            class_uid: uid(tags::AFFECTED_SOP_CLASS_UID),
-            instance_uid: uid(tags::AFFECTED_SOP_INSTANCE_UID),
+            class_uid: uid([tags::AFFECTED_SOP_CLASS_UID, tags::REQUESTED_SOP_CLASS_UID]),
+            instance_uid: uid([tags::AFFECTED_SOP_INSTANCE_UID, tags::REQUESTED_SOP_INSTANCE_UID]),
             has_data_set: short(tags::COMMAND_DATA_SET_TYPE).is_some_and(|kind| kind != NO_DATA_SET),
             answer: short(tags::STATUS).map(|status| Answer::new(Status(status), set.text(tags::ERROR_COMMENT))),
+            type_id: short(tags::ACTION_TYPE_ID).or(short(tags::EVENT_TYPE_ID)).unwrap_or(0),
+            move_destination: set.code(tags::MOVE_DESTINATION),
+            move_originator: None,
+            counts,
         })
     }
 
@@ -116,14 +174,38 @@ impl Command {
 
     pub fn send(&self, wire: &mut Wire, context: u8) -> Result<(), NetError> {
         let mut set = Builder::default();
-        set.text(tags::AFFECTED_SOP_CLASS_UID, &self.class_uid)
-            .short(tags::COMMAND_FIELD, self.field)
+        set.short(tags::COMMAND_FIELD, self.field)
             .short(tags::COMMAND_DATA_SET_TYPE, if self.has_data_set { 1 } else { NO_DATA_SET });
-        if !self.instance_uid.is_empty() {
-            set.text(tags::AFFECTED_SOP_INSTANCE_UID, &self.instance_uid);
+        let [class, instance] = match self.field {
+            N_ACTION => [tags::REQUESTED_SOP_CLASS_UID, tags::REQUESTED_SOP_INSTANCE_UID],
+            _ => [tags::AFFECTED_SOP_CLASS_UID, tags::AFFECTED_SOP_INSTANCE_UID],
+        };
+        let destination = if self.field == C_MOVE { &self.move_destination[..] } else { "" };
+        for (tag, text) in
+            [(class, &self.class_uid[..]), (instance, &self.instance_uid), (tags::MOVE_DESTINATION, destination)]
+        {
+            if !text.is_empty() {
+                set.text(tag, text);
+            }
         }
-        if self.field == C_STORE {
-            set.short(tags::PRIORITY, 0);
+        match (self.field, self.field & !RESPONSE) {
+            (C_STORE | C_FIND | C_GET | C_MOVE, _) => _ = set.short(tags::PRIORITY, 0),
+            (_, N_ACTION) => _ = set.short(tags::ACTION_TYPE_ID, self.type_id),
+            (_, N_EVENT_REPORT) => _ = set.short(tags::EVENT_TYPE_ID, self.type_id),
+            _ => {}
+        }
+        if let Some((title, message_id)) = &self.move_originator {
+            set.text(tags::MOVE_ORIGINATOR_APPLICATION_ENTITY_TITLE, title);
+            set.short(tags::MOVE_ORIGINATOR_MESSAGE_ID, *message_id);
+        }
+        if let Some(counts) = self.counts {
+            let short = |count: usize| count.try_into().unwrap_or(u16::MAX);
+            set.short(tags::NUMBER_OF_COMPLETED_SUBOPERATIONS, short(counts.completed))
+                .short(tags::NUMBER_OF_WARNING_SUBOPERATIONS, short(counts.warned))
+                .short(tags::NUMBER_OF_FAILED_SUBOPERATIONS, short(counts.failed));
+            if counts.remaining > 0 || self.answer.as_ref().is_some_and(|answer| answer.status.is_pending()) {
+                set.short(tags::NUMBER_OF_REMAINING_SUBOPERATIONS, short(counts.remaining));
+            }
         }
         if let Some(Answer { status, comment }) = &self.answer {
             set.short(tags::MESSAGE_ID_BEING_RESPONDED_TO, self.message_id).short(tags::STATUS, status.0);
@@ -132,7 +214,8 @@ impl Command {
                 set.text(tags::ERROR_COMMENT, plain.take(64).collect::<String>());
             }
         } else {
-            set.short(tags::MESSAGE_ID, self.message_id);
+            let tag = if self.field == C_CANCEL { tags::MESSAGE_ID_BEING_RESPONDED_TO } else { tags::MESSAGE_ID };
+            set.short(tag, self.message_id);
         }
         let length = set.encode(syntax::IMPLICIT_LITTLE)?.len() as u32;
         set.bytes(tags::COMMAND_GROUP_LENGTH, VR::UL, length.to_le_bytes().into());

@@ -19,6 +19,7 @@ const PROPOSED_CONTEXT: u8 = 0x20;
 const CONTEXT_RESULT: u8 = 0x21;
 const USER_INFORMATION: u8 = 0x50;
 const MAXIMUM_LENGTH: u8 = 0x51;
+const ROLE_SELECTION: u8 = 0x54;
 
 /// The length that follows the header.
 pub fn length([kind, _, length @ ..]: [u8; HEADER_BYTES]) -> Result<usize, NetError> {
@@ -42,8 +43,15 @@ fn used_items(bytes: &[u8]) -> Vec<u8> {
     let used = |item: &[u8]| match item {
         [APPLICATION_CONTEXT | PROPOSED_CONTEXT, ..] | [CONTEXT_RESULT, _, _, _, _, _, 0, ..] => Some(item.to_vec()),
         [USER_INFORMATION, _, _, _, inner @ ..] => {
-            let maximum = items(inner).find(|item| item[0] == MAXIMUM_LENGTH && item.len() == 8)?;
-            Some([&[USER_INFORMATION, 0, 0, 8], maximum].concat())
+            let is_used = |item: &&[u8]| match **item {
+                [MAXIMUM_LENGTH, _, _, _, _, _, _, _] => true,
+                [ROLE_SELECTION, _, _, _, 0, length, ref uid @ .., _, _] => {
+                    uid.len() == usize::from(length) && uid.is_ascii()
+                }
+                _ => false,
+            };
+            let used: Vec<u8> = items(inner).filter(is_used).flatten().copied().collect();
+            (!used.is_empty()).then(|| [&[USER_INFORMATION, 0], &(used.len() as u16).to_be_bytes()[..], &used].concat())
         }
         _ => None,
     };

@@ -16,6 +16,14 @@ pub enum NetError {
     TimedOut,
     #[error("the peer broke the DICOM protocol: {0}")]
     Protocol(String),
+    #[error("the peer does not offer {0}")]
+    NoSuchService(&'static str),
+    #[error("the peer answered: {0}")]
+    Failed(String),
+    #[error("it was cancelled")]
+    Cancelled,
+    #[error("TLS failed: {0}")]
+    Tls(String),
     #[error(transparent)]
     Dicom(#[from] crate::dicom::DicomError),
     #[error(transparent)]
@@ -30,6 +38,9 @@ impl NetError {
 
 impl From<io::Error> for NetError {
     fn from(error: io::Error) -> Self {
+        if let Some(cause) = error.get_ref().and_then(|cause| cause.downcast_ref::<rustls::Error>()) {
+            return Self::Tls(cause.to_string());
+        }
         match error.kind() {
             ErrorKind::UnexpectedEof | ErrorKind::ConnectionReset | ErrorKind::BrokenPipe => Self::Closed,
             ErrorKind::WouldBlock | ErrorKind::TimedOut => Self::TimedOut,

@@ -1,7 +1,7 @@
 //! Runs the provider on any bytes, for the property tests and the fuzzer.
 
 use super::wire::{Event, Wire, our_user_variables};
-use super::{Answer, Caller, NetError, Provider, Refusal, StoreRequest, negotiation, provider};
+use super::*;
 use crate::dicom::{Builder, syntax};
 use dicom_dictionary_std::{tags, uids};
 use dicom_ul::pdu::*;
@@ -13,14 +13,39 @@ use std::sync::Mutex;
 pub fn association(bytes: &[u8]) -> Vec<Vec<u8>> {
     let (mut wire, store) = (Wire::over(Recording(Cursor::new(bytes.to_vec()))), Store::default());
     if let Ok(Event::Control(Pdu::AssociationRQ(request))) = wire.next() {
-        provider::serve(wire, request, Ipv4Addr::LOCALHOST.into(), true, &store).ok();
+        provider::serve(wire, request, (Ipv4Addr::LOCALHOST.into(), false), true, &store).ok();
     }
     store.0.into_inner().unwrap_or_default()
 }
 
 /// A sound association that stores `data_sets`, cut into fragments and packed into PDUs as asked.
 pub fn specimen(data_sets: &[Vec<u8>], fragment_bytes: usize, fragments_per_pdu: usize) -> Result<Vec<u8>, NetError> {
-    let (class_uid, syntax_uid) = (uids::CT_IMAGE_STORAGE, syntax::IMPLICIT_LITTLE);
+    requests((uids::CT_IMAGE_STORAGE, command::C_STORE), data_sets, fragment_bytes, fragments_per_pdu)
+}
+
+/// Sound associations that search, retrieve and ask for commitment.
+pub fn other_specimens() -> Result<Vec<Vec<u8>>, NetError> {
+    let mut set = Builder::default();
+    set.text(tags::QUERY_RETRIEVE_LEVEL, "STUDY").text(tags::PATIENT_NAME, "D?e*").text(tags::STUDY_TIME, "10-1130");
+    set.text(tags::STUDY_INSTANCE_UID, "2.25.1").text(tags::TRANSACTION_UID, "2.25.2");
+    let set = [set
+        .items(tags::REFERENCED_SOP_SEQUENCE, [Builder::reference("1.2", "2.25.3")])
+        .encode(syntax::IMPLICIT_LITTLE)?];
+    let kinds = [
+        (uids::STUDY_ROOT_QUERY_RETRIEVE_INFORMATION_MODEL_FIND, command::C_FIND),
+        (uids::STUDY_ROOT_QUERY_RETRIEVE_INFORMATION_MODEL_GET, command::C_GET),
+        (uids::STORAGE_COMMITMENT_PUSH_MODEL, command::N_ACTION),
+    ];
+    kinds.into_iter().map(|kind| requests(kind, &set, 400, 2)).collect()
+}
+
+fn requests(
+    (class_uid, field): (&str, u16),
+    data_sets: &[Vec<u8>],
+    fragment_bytes: usize,
+    fragments_per_pdu: usize,
+) -> Result<Vec<u8>, NetError> {
+    let syntax_uid = syntax::IMPLICIT_LITTLE;
     let context = PresentationContextProposed {
         id: 1,
         abstract_syntax: class_uid.into(),
@@ -32,11 +57,11 @@ pub fn specimen(data_sets: &[Vec<u8>], fragment_bytes: usize, fragments_per_pdu:
         called_ae_title: "OSTIUM".into(),
         application_context_name: negotiation::APPLICATION_CONTEXT.into(),
         presentation_contexts: vec![context],
-        user_variables: our_user_variables(),
+        user_variables: our_user_variables([]),
     });
     let mut command = Builder::default();
     command.text(tags::AFFECTED_SOP_CLASS_UID, class_uid).text(tags::AFFECTED_SOP_INSTANCE_UID, "2.25.1");
-    let command = command.short(tags::COMMAND_FIELD, 1).short(tags::COMMAND_DATA_SET_TYPE, 0).encode(syntax_uid)?;
+    let command = command.short(tags::COMMAND_FIELD, field).short(tags::COMMAND_DATA_SET_TYPE, 0).encode(syntax_uid)?;
     let mut fragments = Vec::new();
     for data_set in data_sets {
         for (value_type, bytes) in [(PDataValueType::Command, &command), (PDataValueType::Data, data_set)] {
@@ -79,11 +104,44 @@ impl Write for Recording {
 struct Store(Mutex<Vec<Vec<u8>>>);
 
 impl Provider for Store {
-    type Object = Vec<u8>;
-
     fn admit(&self, _: &Caller) -> Result<(), Refusal> {
         Ok(())
     }
+
+    fn library(&self) -> &dyn Library {
+        self
+    }
+}
+
+/// Every query finds its own keys, and every object is committed.
+impl Library for Store {
+    fn admit_to_query(&self, _: &Caller) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    fn find(&self, _: &Caller, query: &Query) -> Result<Vec<Record>, Answer> {
+        Ok(Vec::from_iter(query.admits(&query.keys).then(|| query.keys.clone())))
+    }
+
+    fn gather(&self, _: &Caller, _: &Query, _: Option<&Peer>) -> Result<Shipment, Answer> {
+        Ok(Shipment::default())
+    }
+
+    fn route_to(&self, _: &str) -> Option<(Station, Peer)> {
+        None
+    }
+
+    fn commit(&self, _: &Caller, request: Commitment) -> Result<Option<Commitment>, Answer> {
+        Ok(Some(request))
+    }
+
+    fn hear_commitment(&self, _: &Commitment) -> Result<(), Answer> {
+        Ok(())
+    }
+}
+
+impl Intake for Store {
+    type Object = Vec<u8>;
 
     fn refused(&self, _: &Caller, _: &str) {}
 
@@ -98,7 +156,7 @@ impl Provider for Store {
         Ok(())
     }
 
-    fn finish(&self, object: Vec<u8>, _: impl FnOnce()) -> Result<(), Answer> {
+    fn finish(&self, _: &Caller, object: Vec<u8>, _: impl FnOnce()) -> Result<(), Answer> {
         self.0.lock().iter_mut().for_each(|stored| stored.push(object.clone()));
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Accepts connections. One costs a thread and a place only after it has asked for an association,
 //! so idle and non-DICOM clients cannot crowd scanners out.
 
-use super::provider::{self, Provider};
+use super::provider::{self, Caller, Provider};
 use super::wire::Wire;
 use super::{NetError, control};
 use dicom_ul::pdu::{AssociationRQ, Pdu};
@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
-use tokio::io::AsyncReadExt;
+use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
 use tokio::task::JoinHandle;
@@ -19,15 +19,26 @@ const TIME_TO_ASK: Duration = Duration::from_secs(30);
 /// Past this many silent connections the oldest is dropped; well under the usual 1024 descriptors.
 const MOST_WAITING: usize = 128;
 
-#[derive(Clone, Copy)]
+/// Its clones share the places.
+#[derive(Clone)]
 pub struct Limits {
-    pub associations: usize,
-    pub idle: Duration,
+    places: Arc<Semaphore>,
+    idle: Duration,
 }
 
-/// Runs until it is dropped.
-pub async fn listen(listener: TcpListener, limits: Limits, provider: Arc<impl Provider>) {
-    let places = Arc::new(Semaphore::new(limits.associations));
+impl Limits {
+    pub fn new(associations: usize, idle: Duration) -> Self {
+        Self { places: Arc::new(Semaphore::new(associations)), idle }
+    }
+}
+
+/// Runs until it is dropped. With a configuration, it speaks only TLS.
+pub async fn listen(
+    listener: TcpListener,
+    tls: Option<Arc<rustls::ServerConfig>>,
+    limits: Limits,
+    provider: Arc<impl Provider>,
+) {
     let mut waiting: VecDeque<JoinHandle<()>> = VecDeque::new();
     loop {
         let (stream, address) = match listener.accept().await {
@@ -42,9 +53,9 @@ pub async fn listen(listener: TcpListener, limits: Limits, provider: Arc<impl Pr
         if let Some(oldest) = (waiting.len() >= MOST_WAITING).then(|| waiting.pop_front()).flatten() {
             oldest.abort();
         }
-        let (places, provider) = (places.clone(), provider.clone());
+        let (tls, limits, provider) = (tls.clone(), limits.clone(), provider.clone());
         waiting.push_back(tokio::spawn(async move {
-            if let Err(error) = welcome(stream, address, limits, places, provider).await {
+            if let Err(error) = welcome(stream, address, tls, limits, provider).await {
                 tracing::debug!("no association with {address}: {error}");
             }
         }));
@@ -54,21 +65,26 @@ pub async fn listen(listener: TcpListener, limits: Limits, provider: Arc<impl Pr
 }
 
 async fn welcome(
-    mut stream: TcpStream,
+    stream: TcpStream,
     address: IpAddr,
+    tls: Option<Arc<rustls::ServerConfig>>,
     limits: Limits,
-    places: Arc<Semaphore>,
     provider: Arc<impl Provider>,
 ) -> Result<(), NetError> {
-    let request = tokio::time::timeout(TIME_TO_ASK, read_request(&mut stream)).await;
-    let request = request.map_err(|_| NetError::TimedOut)??;
-    let stream = stream.into_std()?;
+    let greeted = tokio::time::timeout(TIME_TO_ASK, greet(stream, tls)).await.map_err(|_| NetError::TimedOut)?;
+    if let Err(error @ NetError::Tls(_)) = &greeted {
+        let (caller, reason) = (Caller { ae_title: String::new(), address, uses_tls: true }, error.to_string());
+        let provider = provider.clone();
+        tokio::task::spawn_blocking(move || provider.refused(&caller, &reason)).await.ok();
+    }
+    let (stream, tls, request) = greeted?;
+    let (stream, origin) = (stream.into_std()?, (address, tls.is_some()));
     stream.set_nonblocking(false)?;
-    let wire = Wire::new(stream, limits.idle)?;
-    let place = places.try_acquire_owned().ok();
+    let wire = Wire::new(stream, tls, limits.idle)?;
+    let place = limits.places.try_acquire_owned().ok();
     // Every step of storing waits for the disk, so an association is blocking work throughout.
     tokio::task::spawn_blocking(move || {
-        if let Err(error) = provider::serve(wire, request, address, place.is_some(), &*provider) {
+        if let Err(error) = provider::serve(wire, request, origin, place.is_some(), &*provider) {
             tracing::info!("the association with {address} ended early: {error}");
         }
         drop(place);
@@ -76,7 +92,18 @@ async fn welcome(
     Ok(())
 }
 
-async fn read_request(stream: &mut TcpStream) -> Result<AssociationRQ, NetError> {
+async fn greet(
+    mut stream: TcpStream,
+    tls: Option<Arc<rustls::ServerConfig>>,
+) -> Result<(TcpStream, Option<rustls::Connection>, AssociationRQ), NetError> {
+    let Some(tls) = tls else { return read_request(&mut stream).await.map(|request| (stream, None, request)) };
+    let mut secured = tokio_rustls::TlsAcceptor::from(tls).accept(stream).await?;
+    let request = read_request(&mut secured).await?;
+    let (stream, connection) = secured.into_inner();
+    Ok((stream, Some(connection.into()), request))
+}
+
+async fn read_request(stream: &mut (impl AsyncRead + Unpin)) -> Result<AssociationRQ, NetError> {
     let (mut header, mut body) = ([0; control::HEADER_BYTES], Vec::new());
     stream.read_exact(&mut header).await?;
     let length = control::length(header)?;

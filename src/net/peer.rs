@@ -1,9 +1,13 @@
 //! Names and addresses of application entities.
 
+use super::Tls;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::net::{IpAddr, ToSocketAddrs};
 use std::str::FromStr;
+use std::time::Duration;
+
+const TLS_MARK: &str = "tls://";
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String")]
@@ -53,11 +57,21 @@ impl fmt::Display for AeTitle {
     }
 }
 
+/// Ourselves, when we call a peer.
+#[derive(Clone, Debug)]
+pub struct Station {
+    pub ae_title: AeTitle,
+    pub tls: Tls,
+    /// How long a peer may stay silent.
+    pub patience: Duration,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Peer {
     pub ae_title: AeTitle,
     pub host: String,
     pub port: u16,
+    pub uses_tls: bool,
 }
 
 impl Peer {
@@ -74,10 +88,13 @@ impl FromStr for Peer {
     fn from_str(text: &str) -> Result<Self, String> {
         let shape = || format!("{text:?} is not of the form AET@host:port");
         let (title, address) = text.rsplit_once('@').ok_or_else(shape)?;
-        let (host, port) = address.rsplit_once(':').ok_or_else(shape)?;
+        let uses_tls = address.starts_with(TLS_MARK);
+        let (host, port) = address.trim_start_matches(TLS_MARK).rsplit_once(':').ok_or_else(shape)?;
         let host = host.trim().trim_matches(['[', ']']);
         match port.trim().parse() {
-            Ok(port @ 1..) if !host.is_empty() => Ok(Self { ae_title: title.parse()?, host: host.into(), port }),
+            Ok(port @ 1..) if !host.is_empty() => {
+                Ok(Self { ae_title: title.parse()?, host: host.into(), port, uses_tls })
+            }
             _ => Err(shape()),
         }
     }
@@ -85,9 +102,10 @@ impl FromStr for Peer {
 
 impl fmt::Display for Peer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}@{}", self.ae_title, if self.uses_tls { TLS_MARK } else { "" })?;
         match self.host.contains(':') {
-            true => write!(f, "{}@[{}]:{}", self.ae_title, self.host, self.port),
-            false => write!(f, "{}@{}:{}", self.ae_title, self.host, self.port),
+            true => write!(f, "[{}]:{}", self.host, self.port),
+            false => write!(f, "{}:{}", self.host, self.port),
         }
     }
 }

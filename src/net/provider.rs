@@ -1,16 +1,25 @@
-//! One association in the provider's role: C-ECHO and C-STORE (PS3.4 annexes A and B).
+//! One association in the provider's role: who gets in, and who answers each request.
 
-use super::command::{self, Answer, Command, Status};
-use super::wire::{Event, Wire, our_user_variables};
-use super::{NetError, negotiation};
+use super::association::{Association, Context, Message};
+use super::command::{self, Answer, Status};
+use super::negotiation::{self, Service};
+use super::wire::{Wire, our_user_variables};
+use super::{Intake, Library, NetError};
 use dicom_ul::pdu::*;
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 #[derive(Clone, Debug)]
 pub struct Caller {
     pub ae_title: String,
     pub address: IpAddr,
+    pub uses_tls: bool,
+}
+
+impl std::fmt::Display for Caller {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}@{}", crate::dicom::printable(&self.ae_title), self.address)
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -19,50 +28,71 @@ pub enum Refusal {
     NotListed,
     #[error("its AE title is listed under [peers] with another host")]
     WrongHost,
+    #[error("it is listed with TLS, and called without")]
+    NeedsTls,
+    #[error("its entry in the settings does not let it search or retrieve")]
+    MayNotQuery,
     #[error("too many associations are open")]
     Busy,
     #[error("it offered nothing that Ostium stores")]
     NothingInCommon,
 }
 
-pub struct StoreRequest<'a> {
-    pub class_uid: &'a str,
-    pub instance_uid: &'a str,
-    pub syntax_uid: &'a str,
+/// What the protocol leaves to its user. Called from one thread for each association.
+pub trait Provider: Intake + Send + Sync + 'static {
+    fn admit(&self, caller: &Caller) -> Result<(), Refusal>;
+    fn library(&self) -> &dyn Library;
 }
 
-/// What the protocol leaves to its user. Called from one thread for each association.
-pub trait Provider: Send + Sync + 'static {
-    /// An object on its way in; dropping it abandons the object.
-    type Object;
-
-    fn admit(&self, caller: &Caller) -> Result<(), Refusal>;
-    /// Hears of each association and each object that was turned away.
-    fn refused(&self, caller: &Caller, reason: &str);
-    fn begin(&self, request: &StoreRequest<'_>) -> Result<Self::Object, Answer>;
-    fn append(&self, object: &mut Self::Object, bytes: &[u8]) -> Result<(), Answer>;
-    /// Success goes to the sender when `acknowledge` is called, or else when this returns `Ok`.
-    fn finish(&self, object: Self::Object, acknowledge: impl FnOnce()) -> Result<(), Answer>;
+fn bare(text: &str) -> &str {
+    text.trim_matches([' ', '\0'])
 }
 
 pub fn serve(
     mut wire: Wire,
     request: AssociationRQ,
-    address: IpAddr,
+    (address, uses_tls): (IpAddr, bool),
     has_room: bool,
     provider: &impl Provider,
 ) -> Result<(), NetError> {
-    let caller = Caller { ae_title: request.calling_ae_title.trim_matches([' ', '\0']).to_owned(), address };
+    let caller = Caller { ae_title: bare(&request.calling_ae_title).to_owned(), address, uses_tls };
     if let Err(refusal) = provider.admit(&caller).and(has_room.then_some(()).ok_or(Refusal::Busy)) {
         provider.refused(&caller, &refusal.to_string());
         return wire.send(&rejection(&refusal));
     }
-    let results: Vec<_> = request.presentation_contexts.iter().map(negotiation::judge).collect();
-    let accepted = results.iter().filter(|result| result.reason == PresentationContextResultReason::Acceptance);
-    let syntaxes: HashMap<u8, String> = accepted.map(|result| (result.id, result.transfer_syntax.clone())).collect();
-    if syntaxes.is_empty() {
-        provider.refused(&caller, &Refusal::NothingInCommon.to_string());
+    let proposed = &request.presentation_contexts;
+    let mut services = proposed.iter().filter_map(|context| Service::of(bare(&context.abstract_syntax)));
+    let barred = services
+        .any(Service::hands_out_patient_data)
+        .then(|| provider.library().admit_to_query(&caller).err())
+        .flatten();
+    let roles = request.user_variables.iter().filter_map(|variable| match variable {
+        UserVariableItem::ScuScpRoleSelectionSubItem(class_uid, roles) => Some((bare(class_uid), *roles)),
+        _ => None,
+    });
+    let mut roles: BTreeMap<&str, RequestorRoles> = roles.collect();
+    let (mut results, mut contexts) = (Vec::new(), BTreeMap::new());
+    for context in proposed {
+        let class_uid = bare(&context.abstract_syntax);
+        let is_sent_by_us = roles.get(class_uid).is_some_and(|roles| roles.scp && !roles.scu);
+        let result = negotiation::judge(context, barred.is_none(), is_sent_by_us);
+        if result.reason == PresentationContextResultReason::Acceptance {
+            contexts
+                .insert(result.id, Context { class_uid: class_uid.into(), syntax_uid: result.transfer_syntax.clone() });
+        }
+        results.push(result);
     }
+    // Some scanners propose every service that they know, and only mean to store.
+    let means_to_store = contexts.values().any(|context| {
+        Service::of(&context.class_uid) == Some(Service::Storage) && !roles.contains_key(&context.class_uid[..])
+    });
+    if let Some(refusal) =
+        barred.filter(|_| !means_to_store).or(contexts.is_empty().then_some(Refusal::NothingInCommon))
+    {
+        provider.refused(&caller, &refusal.to_string());
+    }
+    roles.retain(|class_uid, _| contexts.values().any(|context| context.class_uid == *class_uid));
+    let role = |(class_uid, roles): (&str, _)| UserVariableItem::ScuScpRoleSelectionSubItem(class_uid.into(), roles);
     wire.respect(&request.user_variables);
     let echoed = |title: &str| title.chars().map(|c| if c.is_ascii_graphic() { c } else { ' ' }).collect();
     wire.send(&Pdu::AssociationAC(AssociationAC {
@@ -71,11 +101,11 @@ pub fn serve(
         called_ae_title: echoed(&request.called_ae_title),
         application_context_name: negotiation::APPLICATION_CONTEXT.into(),
         presentation_contexts: results,
-        user_variables: our_user_variables(),
+        user_variables: our_user_variables(roles.into_iter().map(role)),
     }))?;
 
-    let mut association = Association { wire, caller, syntaxes, provider };
-    let outcome = association.answer_until_release();
+    let mut association = Association::new(wire, contexts);
+    let outcome = answer_until_release(&mut association, &caller, provider);
     if matches!(outcome, Err(NetError::Protocol(_) | NetError::TimedOut)) {
         let source = AbortRQSource::ServiceProvider(AbortRQServiceProviderReason::ReasonNotSpecified);
         association.wire.send(&Pdu::AbortRQ { source }).ok();
@@ -98,81 +128,42 @@ fn rejection(refusal: &Refusal) -> Pdu {
     })
 }
 
-struct Association<'a, P> {
-    wire: Wire,
-    caller: Caller,
-    /// The transfer syntax of each accepted context.
-    syntaxes: HashMap<u8, String>,
-    provider: &'a P,
+fn answer_until_release(
+    association: &mut Association,
+    caller: &Caller,
+    provider: &impl Provider,
+) -> Result<(), NetError> {
+    while let Some(message) = association.next()? {
+        association.is_called_off = false;
+        answer(association, &message, caller, provider)?;
+    }
+    Ok(())
 }
 
-impl<P: Provider> Association<'_, P> {
-    fn answer_until_release(&mut self) -> Result<(), NetError> {
-        let mut command_bytes = Vec::new();
-        loop {
-            match self.wire.next()? {
-                Event::Fragment(fragment) => {
-                    if let Some(command) = Command::gather(&mut self.wire, &fragment, &mut command_bytes)? {
-                        self.answer(&command, fragment.context)?;
-                    }
-                }
-                Event::Control(Pdu::ReleaseRQ) => return self.wire.send(&Pdu::ReleaseRP),
-                Event::Control(Pdu::AbortRQ { .. }) => return Err(NetError::Aborted),
-                Event::Control(_) => return Err(NetError::protocol("a PDU came out of turn")),
-            }
+/// A query counts only in a context for queries, which a caller gets only if it may ask.
+fn answer(
+    association: &mut Association,
+    message: &Message,
+    caller: &Caller,
+    provider: &impl Provider,
+) -> Result<(), NetError> {
+    let library = provider.library();
+    match (message.command.field, Service::of(&message.context.class_uid)) {
+        (command::C_STORE, _) => association.receive_object(message, caller, provider),
+        (command::C_FIND, Some(Service::Find)) => association.answer_find(message, caller, library),
+        (command::C_GET, Some(Service::Get)) | (command::C_MOVE, Some(Service::Move)) => {
+            association.answer_retrieval(message, caller, library)
         }
-    }
-
-    fn answer(&mut self, command: &Command, context: u8) -> Result<(), NetError> {
-        let syntax_uid = self.syntaxes.get(&context).cloned();
-        let syntax_uid = syntax_uid.ok_or_else(|| NetError::protocol("it used a context that was not accepted"))?;
-        let answer = match command.field {
-            command::C_STORE if command.has_data_set => return self.store(command, context, &syntax_uid),
-            command::C_CANCEL => return Ok(()),
-            field => {
-                if command.has_data_set {
-                    self.pour_data_set(context, |_| ())?;
-                }
-                match field {
-                    command::C_ECHO => Answer::default(),
-                    command::C_STORE => Answer::new(Status::CANNOT_UNDERSTAND, "the request has no data set"),
-                    _ => Answer::new(Status::UNRECOGNISED_OPERATION, ""),
-                }
-            }
-        };
-        command.response(answer).send(&mut self.wire, context)
-    }
-
-    /// After a failure the rest of the object is still read, so that the sender hears the reason.
-    fn store(&mut self, command: &Command, context: u8, syntax_uid: &str) -> Result<(), NetError> {
-        let provider = self.provider;
-        let request = StoreRequest { class_uid: &command.class_uid, instance_uid: &command.instance_uid, syntax_uid };
-        let mut object = provider.begin(&request);
-        self.pour_data_set(context, |bytes| {
-            if let Some(Err(answer)) = object.as_mut().ok().map(|object| provider.append(object, bytes)) {
-                object = Err(answer);
-            }
-        })?;
-        let (mut respond, mut sent) = (|answer| command.response(answer).send(&mut self.wire, context), None);
-        let outcome = object.and_then(|object| provider.finish(object, || sent = Some(respond(Answer::default()))));
-        sent.unwrap_or_else(|| {
-            respond(
-                outcome.inspect_err(|answer| provider.refused(&self.caller, &answer.comment)).err().unwrap_or_default(),
-            )
-        })
-    }
-
-    fn pour_data_set(&mut self, context: u8, mut into: impl FnMut(&[u8])) -> Result<(), NetError> {
-        loop {
-            match self.wire.next()? {
-                Event::Fragment(fragment) if !fragment.is_command && fragment.context == context => {
-                    self.wire.pour(&fragment, &mut into)?;
-                    if fragment.is_last {
-                        return Ok(());
-                    }
-                }
-                Event::Control(Pdu::AbortRQ { .. }) => return Err(NetError::Aborted),
-                _ => return Err(NetError::protocol("it broke off in the middle of an object")),
+        (command::N_ACTION, Some(Service::Commitment)) => association.answer_commitment(message, caller, library),
+        (command::N_EVENT_REPORT, Some(Service::Commitment)) => {
+            association.hear_commitment(message, |report| library.hear_commitment(report))
+        }
+        (field, _) => {
+            association.pour_data_set(message, |_| ())?;
+            match field {
+                command::C_ECHO => association.respond(message, Answer::default()),
+                _ if field == command::C_CANCEL || field & command::RESPONSE != 0 => Ok(()),
+                _ => association.respond(message, Answer::new(Status::UNRECOGNISED_OPERATION, "")),
             }
         }
     }

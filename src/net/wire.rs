@@ -7,7 +7,7 @@ use std::net::TcpStream;
 use std::time::Duration;
 
 /// What we ask peers to keep to, and DCMTK's own maximum. Longer PDUs are read all the same.
-const PREFERRED_PDU: u32 = 128 << 10;
+pub const PREFERRED_PDU: u32 = 128 << 10;
 const P_DATA: u8 = 4;
 const FRAGMENT_HEADER_BYTES: u32 = 6;
 
@@ -30,29 +30,59 @@ impl<S: Read + Write + Send> Stream for S {}
 
 pub struct Wire {
     reader: BufReader<Box<dyn Stream>>,
+    /// What lies under the stream, with how long a read may wait.
+    socket: Option<(TcpStream, Duration)>,
     left_in_pdu: u32,
     longest_fragment: usize,
 }
 
-pub fn our_user_variables() -> Vec<UserVariableItem> {
-    vec![
+/// In the order of their item types, which some peers insist on.
+pub fn our_user_variables(roles: impl IntoIterator<Item = UserVariableItem>) -> Vec<UserVariableItem> {
+    let first = [
         UserVariableItem::MaxLength(PREFERRED_PDU),
         UserVariableItem::ImplementationClassUID(crate::dicom::IMPLEMENTATION_UID.into()),
-        UserVariableItem::ImplementationVersionName(crate::dicom::IMPLEMENTATION_VERSION.into()),
-    ]
+    ];
+    let last = UserVariableItem::ImplementationVersionName(crate::dicom::IMPLEMENTATION_VERSION.into());
+    first.into_iter().chain(roles).chain([last]).collect()
 }
 
 impl Wire {
-    pub fn new(stream: TcpStream, patience: Duration) -> Result<Self, NetError> {
+    pub fn new(stream: TcpStream, tls: Option<rustls::Connection>, patience: Duration) -> Result<Self, NetError> {
         stream.set_nodelay(true)?;
         stream.set_read_timeout(Some(patience))?;
         stream.set_write_timeout(Some(patience))?;
-        Ok(Self::over(Prompt(stream)))
+        let socket = Some((stream.try_clone()?, patience));
+        let wire = match tls {
+            None => Self::over(Prompt(stream)),
+            Some(rustls::Connection::Client(tls)) => Self::over(rustls::StreamOwned::new(tls, Prompt(stream))),
+            Some(rustls::Connection::Server(tls)) => Self::over(rustls::StreamOwned::new(tls, Prompt(stream))),
+        };
+        Ok(Self { socket, ..wire })
+    }
+
+    pub fn peer_address(&self) -> Option<std::net::IpAddr> {
+        Some(self.socket.as_ref()?.0.peer_addr().ok()?.ip().to_canonical())
+    }
+
+    /// Whether something arrives within `wait`, which may be zero.
+    pub fn has_input(&mut self, wait: Duration) -> Result<bool, NetError> {
+        let Some((socket, patience)) = self.socket.as_ref().filter(|_| self.reader.buffer().is_empty()) else {
+            return Ok(true);
+        };
+        if wait.is_zero() { socket.set_nonblocking(true) } else { socket.set_read_timeout(Some(wait)) }?;
+        let filled = self.reader.fill_buf().map(drop);
+        socket.set_nonblocking(false).and(socket.set_read_timeout(Some(*patience)))?;
+        match filled.map_err(NetError::from) {
+            Err(NetError::TimedOut) => Ok(false),
+            Err(NetError::Io(error)) if error.kind() == io::ErrorKind::Interrupted => Ok(false),
+            other => other.map(|()| true),
+        }
     }
 
     pub fn over(stream: impl Read + Write + Send + 'static) -> Self {
         Self {
             reader: BufReader::with_capacity(2 * PREFERRED_PDU as usize, Box::new(stream)),
+            socket: None,
             left_in_pdu: 0,
             longest_fragment: (PREFERRED_PDU - FRAGMENT_HEADER_BYTES) as usize,
         }
@@ -114,20 +144,40 @@ impl Wire {
     pub fn send(&mut self, pdu: &Pdu) -> Result<(), NetError> {
         let mut bytes = Vec::new();
         write_pdu(&mut bytes, pdu).map_err(NetError::protocol)?;
-        Ok(self.reader.get_mut().write_all(&bytes)?)
+        self.write(&bytes)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), NetError> {
+        let stream = self.reader.get_mut();
+        Ok(stream.write_all(bytes).and_then(|()| stream.flush())?)
+    }
+
+    pub fn send_value(&mut self, context: u8, is_command: bool, value: &[u8]) -> Result<(), NetError> {
+        self.stream_value(context, is_command, value, value.len() as u64)
     }
 
     /// Sends a whole command or data set, one fragment to a PDU.
-    pub fn send_value(&mut self, context: u8, is_command: bool, value: &[u8]) -> Result<(), NetError> {
-        let count = value.len().div_ceil(self.longest_fragment);
-        for (index, fragment) in value.chunks(self.longest_fragment).enumerate() {
-            let length = fragment.len() as u32;
-            let flags = u8::from(is_command) | u8::from(index + 1 == count) << 1;
+    pub fn stream_value(
+        &mut self,
+        context: u8,
+        is_command: bool,
+        mut value: impl Read,
+        mut left: u64,
+    ) -> Result<(), NetError> {
+        loop {
+            let length = left.min(self.longest_fragment as u64) as u32;
+            left -= u64::from(length);
+            let flags = u8::from(is_command) | u8::from(left == 0) << 1;
             let (outer, inner) = ((length + FRAGMENT_HEADER_BYTES).to_be_bytes(), (length + 2).to_be_bytes());
-            let pdu = [&[P_DATA, 0], &outer[..], &inner[..], &[context, flags], fragment].concat();
-            self.reader.get_mut().write_all(&pdu)?;
+            let mut pdu = [&[P_DATA, 0], &outer[..], &inner[..], &[context, flags]].concat();
+            let start = pdu.len();
+            pdu.resize(start + length as usize, 0);
+            value.read_exact(&mut pdu[start..]).map_err(NetError::Io)?;
+            self.write(&pdu)?;
+            if left == 0 {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 }
 

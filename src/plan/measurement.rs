@@ -107,7 +107,8 @@ impl Measurement {
                 format!("{area_mm2:.1} mm², {least:.1} × {most:.1} mm")
             }
             Quantity::Cavity { volume_mm3, secretion_mm3, .. } => {
-                format!("{}, {:.0}% secretion", volume_text(*volume_mm3), 100.0 * secretion_mm3 / volume_mm3.max(1e-3))
+                let share = 100.0 * secretion_mm3 / volume_mm3.max(1e-3);
+                crate::language::tr(format!("{}, {share:.0}% secretion", volume_text(*volume_mm3)))
             }
             _ => format!("{:.1} mm", self.length_mm()),
         }

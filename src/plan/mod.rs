@@ -7,6 +7,8 @@ mod clipping;
 mod drawing;
 mod exposure;
 mod flight;
+mod foreign;
+mod form;
 mod history;
 mod lens;
 mod measurement;
@@ -33,6 +35,7 @@ pub use clipping::{ClipPlane, Clipping};
 pub use drawing::{Dab, Drawing, Drawings, Ink, LAYERS, Pen, Shape, Surface};
 pub use exposure::Exposure;
 pub use flight::Flight;
+pub use form::{Form, Side};
 pub use history::History;
 pub use lens::{Lens, Scope};
 pub use measurement::{Measurement, Quantity, volume_text};
@@ -55,7 +58,7 @@ use crate::volume::Volume;
 use serde::{Deserialize, Serialize};
 
 /// Raise it with every new field, so that an older Ostium leaves the plan alone and drops nothing from it.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 #[derive(Debug, thiserror::Error)]
 pub enum PlanError {
@@ -102,6 +105,8 @@ pub struct Plan {
     pub structures: Structures,
     #[serde(default)]
     pub rehearsal: Rehearsal,
+    #[serde(default)]
+    pub report: Form,
 }
 
 impl Plan {
@@ -128,6 +133,7 @@ impl Plan {
             measurements: Vec::new(),
             structures: Structures::default(),
             rehearsal: Rehearsal::default(),
+            report: Form::default(),
         }
     }
 
@@ -153,6 +159,32 @@ impl Plan {
             _ => None,
         });
         self.structures.all.iter_mut().map(|structure| &mut structure.shape).chain(cavities)
+    }
+
+    /// Something has been made, and not only looked at.
+    pub fn holds_work(&self) -> bool {
+        let counts =
+            [self.drawings.all.len(), self.bookmarks.len(), self.flight.keyframes().len(), self.measurements.len()];
+        counts != [0; 4]
+            || !self.report.is_blank()
+            || self.route.is_some()
+            || !self.structures.all.is_empty()
+            || self.rehearsal.cuts() > 0
+    }
+
+    /// Whatever the view.
+    pub fn has_the_work_of(&self, other: &Self) -> bool {
+        let shapes =
+            |plan: &Self| Vec::from_iter(plan.structures.all.iter().map(|it| (it.name.clone(), it.shape.clone())));
+        let rehearsal = |plan: &Self| {
+            let mut rehearsal = plan.rehearsal.clone();
+            rehearsal.shows_before = false;
+            rehearsal
+        };
+        (&self.drawings.all, &self.bookmarks, &self.flight) == (&other.drawings.all, &other.bookmarks, &other.flight)
+            && (&self.measurements, &self.route) == (&other.measurements, &other.route)
+            && self.report.is_blank() == other.report.is_blank()
+            && (shapes(self), rehearsal(self)) == (shapes(other), rehearsal(other))
     }
 
     /// The pictures show something that the scan does not.

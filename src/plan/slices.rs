@@ -147,7 +147,7 @@ pub struct Slices {
     pub layout: Layout,
     pub maximised: Option<Pane>,
     /// The scan's lowest and highest coordinates.
-    bounds: [Vec3; 2],
+    pub(super) bounds: [Vec3; 2],
 }
 
 impl Slices {

@@ -2,6 +2,7 @@
 
 use super::marks::{LETTERING, SHADOW};
 use super::{Colour, Mark};
+use crate::language::tr;
 use crate::plan::{Clipping, Drawing, Drawings, Easel, Mode, Pen, Plan, Shape, volume_text};
 use glam::{Vec2, vec2};
 
@@ -79,7 +80,7 @@ pub fn notice_marks(plan: &Plan, is_reduced: bool, size: Vec2) -> Vec<Mark> {
         ),
     ];
     let mark = |(row, (_, text, colour))| {
-        Mark::plate(vec2(size.x / 2.0, 30.0 + 24.0 * row as f32), vec2(0.5, 0.0), text, 13.0, colour)
+        Mark::plate(vec2(size.x / 2.0, 30.0 + 24.0 * row as f32), vec2(0.5, 0.0), tr(text), 13.0, colour)
     };
     notices.into_iter().filter(|notice| notice.0).enumerate().map(mark).collect()
 }

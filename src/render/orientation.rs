@@ -2,6 +2,7 @@
 
 use super::Mark;
 use super::marks::LETTERING;
+use crate::language::tr;
 use crate::plan::{Lens, Scope};
 use glam::{Vec2, Vec3, vec2};
 
@@ -39,7 +40,13 @@ pub fn orientation_marks(lens: &Lens, scope: &Scope) -> Vec<Mark> {
         let rim = lens.size / 2.0 + side * (lens.size.min_element() / 2.0 - 28.0);
         let points = vec![rim, rim - 13.0 * side + 7.0 * side.perp(), rim - 13.0 * side - 7.0 * side.perp()];
         marks.push(Mark::Polygon { points, colour: [255, 255, 255, 210] });
-        marks.push(Mark::plate(lens.size - 10.0, Vec2::ONE, format!("{:.0}° scope", scope.angle_deg), 13.0, LETTERING));
+        marks.push(Mark::plate(
+            lens.size - 10.0,
+            Vec2::ONE,
+            tr(format!("{:.0}° scope", scope.angle_deg)),
+            13.0,
+            LETTERING,
+        ));
     }
     marks
 }

@@ -3,6 +3,7 @@
 use super::annotations::NOTICE;
 use super::marks::SHADOW;
 use super::{Colour, Mark};
+use crate::language::tr;
 use crate::plan::{Easel, Guidance, Measurement, Plan, Quantity, Shaft, Surface};
 use glam::{Vec2, Vec3, vec2};
 
@@ -108,7 +109,7 @@ fn way_marks(Guidance { way, blockage, .. }: &Guidance, easel: &Easel<'_>) -> Ve
     if let Some((pixel, text, colour)) =
         found.filter(|it| is_ahead(it.0)).and_then(|it| Some((seen(easel, it.0)?, it.1, it.2)))
     {
-        marks.extend(ring(pixel, 6.0, tint(colour, 1.0)).into_iter().chain([caption(pixel, text, colour)]));
+        marks.extend(ring(pixel, 6.0, tint(colour, 1.0)).into_iter().chain([caption(pixel, tr(text), colour)]));
     }
     marks
 }

@@ -1,57 +1,10 @@
-//! Burns marks and text into a picture. System fonts stand in for scripts that the bundled one lacks.
+//! Burns marks and text into a picture.
 
 use super::{Colour, Mark};
-use cosmic_text::{Attrs, Buffer, Family, FontSystem, Metrics, Shaping, SwashCache};
+use crate::lettering::Lettering;
 use glam::{Vec2, vec2};
 use image::RgbImage;
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Stroke, Transform};
-
-const LINE_HEIGHT: f32 = 1.25;
-
-fn fonts() -> MutexGuard<'static, (FontSystem, SwashCache)> {
-    static FONTS: LazyLock<Mutex<(FontSystem, SwashCache)>> = LazyLock::new(|| {
-        let mut fonts = FontSystem::new();
-        fonts.db_mut().load_font_data(epaint_default_fonts::UBUNTU_LIGHT.into());
-        Mutex::new((fonts, SwashCache::new()))
-    });
-    FONTS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Text that has been laid out, in pixels.
-pub struct Lettering {
-    buffer: Buffer,
-    pub extent: Vec2,
-}
-
-impl Lettering {
-    pub fn new(text: &str, size: f32, width: f32) -> Self {
-        let fonts = &mut fonts().0;
-        let mut buffer = Buffer::new(fonts, Metrics::new(size, (size * LINE_HEIGHT).round().max(1.0)));
-        buffer.set_size(Some(width), None);
-        let attributes = Attrs::new().family(Family::Name("Ubuntu")).weight(cosmic_text::Weight::LIGHT);
-        buffer.set_text(text, &attributes, Shaping::Advanced, Some(cosmic_text::Align::Left));
-        buffer.shape_until_scroll(fonts, false);
-        let extent = buffer
-            .layout_runs()
-            .fold(Vec2::ZERO, |extent, run| extent.max(vec2(run.line_w, run.line_top + run.line_height)));
-        Self { buffer, extent }
-    }
-
-    pub fn burn(&mut self, picture: &mut RgbImage, corner: Vec2, [red, green, blue, opacity]: Colour) {
-        let (fonts, glyphs) = &mut *fonts();
-        let corner = corner.round().as_ivec2();
-        self.buffer.draw(fonts, glyphs, cosmic_text::Color::rgb(red, green, blue), |x, y, _, _, colour| {
-            if let Some(pixel) = picture.get_pixel_mut_checked((corner.x + x) as u32, (corner.y + y) as u32) {
-                // Light letters on a dark ground look starved unless their edges are lifted.
-                let cover = (f32::from(colour.a()) / 255.0).powf(0.6) * f32::from(opacity) / 255.0;
-                for (channel, ink) in pixel.0.iter_mut().zip(colour.as_rgba()) {
-                    *channel = (f32::from(*channel) + cover * (f32::from(ink) - f32::from(*channel))) as u8;
-                }
-            }
-        });
-    }
-}
 
 /// `scale` is pixels per point.
 pub fn burn_marks(picture: &mut RgbImage, marks: &[Mark], scale: f32) {
@@ -64,7 +17,7 @@ pub fn burn_marks(picture: &mut RgbImage, marks: &[Mark], scale: f32) {
                 burn_path(picture, PathBuilder::from_circle(centre.x, centre.y, *radius), None, *colour, scale);
             }
             Mark::Text { at, align, text, size: height, colour, has_plate } => {
-                let mut lettering =
+                let lettering =
                     Lettering::new(text, height * scale, (size.x - 2.0 * Mark::PLATE_MARGIN.x).max(1.0) * scale);
                 let extent = lettering.extent / scale;
                 let corner = Mark::text_corner(*at, *align, extent, *has_plate, size);

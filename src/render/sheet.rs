@@ -1,8 +1,9 @@
 //! Finished pictures with their marks burned in: one view or the whole layout, and a caption below.
 
-use super::raster::{Lettering, burn_marks};
+use super::raster::burn_marks;
 use super::{Canvas, Colour, Quality, RenderError, Renderer, Shot, SliceShot};
 use super::{drawing_marks, notice_marks, orientation_marks, planning_marks, slice_marks};
+use crate::lettering::Lettering;
 use crate::plan::{Easel, Pane, Plan, Surroundings};
 use crate::volume::Volume;
 use glam::{UVec2, vec2};

@@ -5,6 +5,7 @@ use super::orientation::edge_letters;
 use super::planning::MEASURED;
 use super::raster::burn_lines;
 use super::{Colour, Mark, drawing_marks, planning_marks};
+use crate::language::tr;
 use crate::plan::{Axis, Easel, GreyWindow, Lens, Overlay, Plan, Quantity, SliceView, Tissue};
 use crate::shape::Shape;
 use crate::volume::{Ball, Volume};
@@ -101,7 +102,7 @@ fn evenness(volume: &Volume, point: Vec3) -> f32 {
 
 pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
     let view = plan.slices.views[axis as usize];
-    let title = format!("{}  {:.1} mm", axis.name(), view.centre.dot(axis.normal()));
+    let title = format!("{}  {:.1} mm", tr(axis.name()), view.centre.dot(axis.normal()));
     [
         clipping_marks(plan, &view, size),
         planning_marks(plan, &Easel::Slice { view, size }),
@@ -111,12 +112,12 @@ pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
         scale_bar(&view, size),
         Vec::from_iter(
             plan.is_simulated()
-                .then(|| Mark::plate(vec2(8.0, 26.0), Vec2::ZERO, "SIMULATED", 11.0, super::annotations::NOTICE)),
+                .then(|| Mark::plate(vec2(8.0, 26.0), Vec2::ZERO, tr("SIMULATED"), 11.0, super::annotations::NOTICE)),
         ),
         vec![Mark::plate(
             vec2(8.0, 5.0),
             Vec2::ZERO,
-            if size.x < 280.0 { axis.name().into() } else { title },
+            if size.x < 280.0 { tr(axis.name()) } else { title },
             12.0,
             LETTERING,
         )],

@@ -2,7 +2,7 @@
 
 use super::{Scan, Summary};
 use crate::archive::{Archive, ArchiveError, now_ms};
-use crate::settings::Settings;
+use crate::settings::LiveSettings;
 use crate::volume::{CACHE_VERSION, Progress};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -14,16 +14,15 @@ const LONGEST_WAIT_MS: i64 = 20_000;
 
 pub struct Preparer {
     archive: Archive,
-    quiet_ms: i64,
+    settings: LiveSettings,
     threads: rayon::ThreadPool,
     has_checked_versions: bool,
 }
 
 impl Preparer {
-    pub fn new(archive: Archive, settings: &Settings) -> std::io::Result<Self> {
+    pub fn new(archive: Archive, settings: LiveSettings) -> std::io::Result<Self> {
         let threads = rayon::ThreadPoolBuilder::new().start_handler(|_| yield_to_other_threads()).build();
-        let quiet_ms = i64::from(settings.receiver.quiet_seconds) * 1000;
-        Ok(Self { archive, quiet_ms, threads: threads.map_err(std::io::Error::other)?, has_checked_versions: false })
+        Ok(Self { archive, settings, threads: threads.map_err(std::io::Error::other)?, has_checked_versions: false })
     }
 
     /// False if there was nothing to do.
@@ -35,7 +34,8 @@ impl Preparer {
         }
         let now = now_ms();
         let is_receiving = archive.last_change()?.is_some_and(|at| (now - at).abs() < TRANSFER_PAUSE_MS);
-        let wait_ms = self.quiet_ms + if is_receiving { LONGEST_WAIT_MS } else { 0 };
+        let wait_ms = i64::from(self.settings.now().receiver.quiet_seconds) * 1000
+            + if is_receiving { LONGEST_WAIT_MS } else { 0 };
         let Some(series) = archive.next_to_prepare(now - wait_ms)? else {
             return Ok(false);
         };

@@ -21,18 +21,19 @@ pub struct Scan {
     pub survey: Survey,
     files: Vec<SourceFile>,
     archive: Archive,
+    _hold: Option<std::sync::Arc<std::fs::File>>,
 }
 
 impl Scan {
     pub fn open(archive: &Archive, series: Series) -> Result<Self, ArchiveError> {
-        let instances = archive.instances(series.id)?;
+        let (_hold, instances) = (archive.hold(&series.study).map(Into::into), archive.instances(series.id)?);
         let file = |instance: &Instance| SourceFile {
             path: instance.path.clone(),
             checksum: instance.checksum.clone(),
             number: instance.number,
         };
         let files: Vec<SourceFile> = instances.iter().map(file).collect();
-        Ok(Self { series, instances, survey: Survey::of(&files), files, archive: archive.clone() })
+        Ok(Self { series, instances, survey: Survey::of(&files), files, archive: archive.clone(), _hold })
     }
 
     /// From the cache if that is sound; otherwise built, and cached if there is room.
@@ -51,7 +52,7 @@ impl Scan {
             return Ok(volume);
         }
         // Whoever comes second waits, and then finds the work done.
-        let lock = std::fs::create_dir_all(&folder).and_then(|()| archive::lock_file(&folder.join("lock")));
+        let lock = archive::create_private_folder(&folder).and_then(|()| archive::lock_file(&folder.join("lock")));
         if let Some(volume) = cached() {
             return Ok(volume);
         }
@@ -104,5 +105,6 @@ impl Scan {
 pub fn identity_warnings(series: &Series) -> Vec<Warning> {
     let conflicts =
         (series.conflicting > 0).then_some(Warning::ConflictingInstances { count: series.conflicting as usize });
-    series.study.shares_patient_id.then_some(Warning::SharedPatientId).into_iter().chain(conflicts).collect()
+    let shared = series.study.shares_patient_id.then_some(Warning::SharedPatientId);
+    [series.study.is_partly_pulled.then_some(Warning::PartlyPulled), shared, conflicts].into_iter().flatten().collect()
 }

@@ -1,14 +1,27 @@
 //! Files documents and works the outbox off.
 
-use crate::archive::{self, Archive, ArchiveError, Delivery, DeliveryState, now_ms};
+use super::commitment;
+use crate::archive::{self, Action, Archive, ArchiveError, Delivery, DeliveryState, Instance, now_ms};
 use crate::dicom::Builder;
-use crate::net::{self, NetError, Peer};
-use crate::settings::{Destination, Settings};
+use crate::net::{self, Answer, NetError, Outgoing, Status, web};
+use crate::settings::{Destination, LiveSettings, Route, Settings};
+use dicom_dictionary_std::tags;
 use std::collections::HashSet;
 use std::time::Duration;
 
 const FIRST_WAIT_MS: i64 = 2_000;
 const LONGEST_WAIT_MS: i64 = 300_000;
+
+/// A C-ECHO, or over DICOMweb a search that finds nothing.
+pub fn test_connection(settings: &Settings, to: &Destination) -> Result<Answer, NetError> {
+    match &to.route {
+        Route::Dicom(peer) => net::echo(&settings.station(), peer),
+        Route::Web(site) => {
+            let keys = [(tags::STUDY_INSTANCE_UID, crate::dicom::new_uid())].into();
+            web::find_studies(&settings.station(), site, &keys, 1, &|_| true).map(|_| Answer::new(Status::SUCCESS, ""))
+        }
+    }
+}
 
 /// Stores a document, and queues it if it has somewhere to go. Returns its place in the outbox.
 pub fn file_document(
@@ -16,47 +29,81 @@ pub fn file_document(
     document: &Builder,
     destination: Option<&Destination>,
 ) -> Result<Option<i64>, ArchiveError> {
+    archive.note_own_document(&document.uid(tags::SOP_INSTANCE_UID))?;
     let stored = archive.store(document)?;
     archive.close_shelf_after(Duration::ZERO);
-    let enqueue = |to: &Destination| archive.enqueue(stored.instance, &to.name, &to.peer.to_string());
-    destination.map(enqueue).transpose()
+    if let Some(series) = archive.series(stored.series)? {
+        archive.audit(archive.deed(Action::Filed, &series.description).about_series(&series));
+    }
+    destination.map(|to| enqueue(archive, (stored.instance, stored.series), to)).transpose()
 }
 
-/// Tries once to send a queued document, unless someone else just has, and returns how it stands.
+/// Queues stored documents, and returns their places in the outbox.
+pub fn queue(archive: &Archive, documents: &[Instance], to: &Destination) -> Result<Vec<i64>, ArchiveError> {
+    documents.iter().map(|document| enqueue(archive, (document.id, document.series), to)).collect()
+}
+
+/// The trail names who ordered it; the service only carries it out.
+fn enqueue(archive: &Archive, (instance, series): (i64, i64), to: &Destination) -> Result<i64, ArchiveError> {
+    let id = archive.enqueue(instance, &to.name, &to.route.to_string())?;
+    if let Some(series) = archive.series(series)? {
+        archive.audit(archive.deed(Action::Exported, format!("outbox for {to}")).about_series(&series));
+    }
+    Ok(id)
+}
+
+/// Tries once to send a queued document and have it committed, unless someone else just has. Returns how it stands.
 pub fn deliver(archive: &Archive, settings: &Settings, id: i64) -> Result<Delivery, ArchiveError> {
     let lock_path = archive.folder().join(format!("sending-{}.lock", id % 8));
     let _lock = archive::lock_file(&lock_path)?;
-    let delivery = archive.delivery(id)?;
-    if delivery.state != DeliveryState::Queued || (delivery.attempts > 0 && delivery.due_at > now_ms()) {
+    let mut delivery = archive.delivery(id)?;
+    if delivery.attempts > 0 && delivery.due_at > now_ms() {
         return Ok(delivery);
     }
-    // A peer's address may have been corrected in the settings since.
-    let peer = settings.destination(&delivery.peer_name).map(|to| to.peer).or_else(|_| delivery.peer.parse::<Peer>());
-    let (state, answer) = match (&peer, Builder::from_file(&archive.document_path(&delivery))) {
-        (Err(reason), _) => (DeliveryState::Refused, reason.clone()),
-        (_, Err(error)) => (DeliveryState::Refused, format!("the stored document cannot be read: {error}")),
-        (Ok(peer), Ok(document)) => match net::store(&settings.receiver.ae_title, peer, &document) {
-            Ok(answer) if answer.status.is_stored() => (DeliveryState::Sent, answer.to_string()),
-            Ok(answer) if answer.status.is_temporary() => (DeliveryState::Queued, answer.to_string()),
-            Ok(answer) => (DeliveryState::Refused, answer.to_string()),
-            Err(error @ NetError::ClassNotAccepted) => (DeliveryState::Refused, error.to_string()),
-            Err(error) => (DeliveryState::Queued, error.to_string()),
-        },
-    };
-    let wait_ms = (FIRST_WAIT_MS << delivery.attempts.clamp(0, 16)).min(LONGEST_WAIT_MS);
-    let address = peer.map_or(delivery.peer, |peer| peer.to_string());
-    archive.record_attempt(id, &address, state, &answer, now_ms() + wait_ms)?;
+    if delivery.state == DeliveryState::Queued {
+        // A peer's address may have been corrected in the settings since.
+        let to = settings.destination(&delivery.peer_name).or_else(|_| settings.destination(&delivery.peer));
+        (delivery.state, delivery.answer) = match &to {
+            Ok(to) => send(settings, to, &archive.document(&delivery)?),
+            Err(reason) => (DeliveryState::Refused, reason.clone()),
+        };
+        delivery.awaits_commitment = delivery.is_delivered() && to.as_ref().is_ok_and(|to| to.committer.is_some());
+        delivery.peer = to.map_or(delivery.peer, |to| to.route.to_string());
+        delivery.due_at = now_ms() + (FIRST_WAIT_MS << delivery.attempts.clamp(0, 16)).min(LONGEST_WAIT_MS);
+        archive.record_attempt(&delivery)?;
+    }
+    if delivery.awaits_commitment {
+        commitment::ask(archive, settings, &delivery)?;
+    }
     archive.delivery(id)
+}
+
+/// Every try sends the same object under the same UID, so a PACS that stored it without saying so keeps one.
+fn send(settings: &Settings, to: &Destination, document: &Instance) -> (DeliveryState, String) {
+    let opened =
+        document.check().and_then(|()| Ok(Outgoing::open(&document.path, &document.class_uid, &document.uid)?));
+    let sent = match (opened, &to.route) {
+        (Err(error), _) => return (DeliveryState::Refused, format!("the stored document cannot be read: {error}")),
+        (Ok(object), Route::Dicom(peer)) => net::store_file(&settings.station(), peer, &object),
+        (Ok(object), Route::Web(site)) => web::store_file(&settings.station(), site, &object),
+    };
+    match sent {
+        Ok(answer) if answer.status.is_stored() => (DeliveryState::Sent, answer.to_string()),
+        Ok(answer) if answer.status.is_temporary() => (DeliveryState::Queued, answer.to_string()),
+        Ok(answer) => (DeliveryState::Refused, answer.to_string()),
+        Err(error @ (NetError::ClassNotAccepted | NetError::Dicom(_))) => (DeliveryState::Refused, error.to_string()),
+        Err(error) => (DeliveryState::Queued, error.to_string()),
+    }
 }
 
 pub struct Sender {
     archive: Archive,
-    settings: Settings,
+    settings: LiveSettings,
     has_started: bool,
 }
 
 impl Sender {
-    pub fn new(archive: Archive, settings: Settings) -> Self {
+    pub fn new(archive: Archive, settings: LiveSettings) -> Self {
         Self { archive, settings, has_started: false }
     }
 
@@ -66,19 +113,20 @@ impl Sender {
             self.archive.retry_now(false)?;
             self.has_started = true;
         }
-        deliver_due(&self.archive, &self.settings).map(|()| false)
+        deliver_due(&self.archive, &self.settings.now()).map(|()| false)
     }
 }
 
 pub fn deliver_due(archive: &Archive, settings: &Settings) -> Result<(), ArchiveError> {
     // One silent PACS costs a round one time-out, however much is queued for it.
     let (mut failing, mut due) = (HashSet::new(), archive.due_deliveries()?);
-    due.sort_by_key(|delivery| delivery.attempts);
+    due.sort_by_key(|delivery| (delivery.awaits_commitment, delivery.attempts));
     for delivery in due {
         if !failing.contains(&delivery.peer) {
             let after = deliver(archive, settings, delivery.id)?;
             tracing::info!("document {} to {}: {}", after.id, after.peer, after.answer);
-            failing.extend((after.state == DeliveryState::Queued).then_some(delivery.peer));
+            let is_failing = after.state == DeliveryState::Queued || !after.commitment_problem.is_empty();
+            failing.extend(is_failing.then_some(delivery.peer));
         }
     }
     Ok(())

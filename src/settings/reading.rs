@@ -13,28 +13,54 @@ const LARGEST_FILE: u64 = 1 << 20;
 #[error("{0}")]
 pub struct SettingsError(String);
 
+/// Empty if the file need not exist, and does not.
+pub(super) fn read_text(file: &Path, must_exist: bool) -> Result<String, SettingsError> {
+    let mut bytes = Vec::new();
+    match std::fs::File::open(file).and_then(|opened| opened.take(LARGEST_FILE + 1).read_to_end(&mut bytes)) {
+        Err(error) if error.kind() == ErrorKind::NotFound && !must_exist => Ok(String::new()),
+        Err(error) => Err(SettingsError::new(file, error)),
+        Ok(length) if length as u64 > LARGEST_FILE => Err(SettingsError::new(file, "it is larger than 1 MiB")),
+        Ok(_) => Ok(decode(&bytes)),
+    }
+}
+
+impl SettingsError {
+    pub(super) fn new(file: &Path, reason: impl std::fmt::Display) -> Self {
+        Self(format!("settings file {}: {reason}", file.display()))
+    }
+}
+
 impl Settings {
-    /// A file that was asked for must exist; the platform's default need not.
-    pub fn load(asked_for: Option<&Path>) -> Result<Self, SettingsError> {
-        let default = super::platform_folders().map(|folders| folders.config_dir().join("ostium.toml"));
-        let file = asked_for.map(Path::to_owned).or(default).unwrap_or_default();
-        let failed = |reason: String| SettingsError(format!("settings file {}: {reason}", file.display()));
-        let mut bytes = Vec::new();
-        match std::fs::File::open(&file).and_then(|opened| opened.take(LARGEST_FILE + 1).read_to_end(&mut bytes)) {
-            Err(error) if error.kind() == ErrorKind::NotFound && asked_for.is_none() => {}
-            Err(error) => return Err(failed(error.to_string())),
-            Ok(length) if length as u64 > LARGEST_FILE => return Err(failed("it is larger than 1 MiB".into())),
-            Ok(_) => {}
+    pub fn load(file: &Path, must_exist: bool) -> Result<Self, SettingsError> {
+        Self::parse(&read_text(file, must_exist)?)
+            .map(|settings| settings.kept_in(file))
+            .map_err(|reason| SettingsError::new(file, reason))
+    }
+
+    /// The files that it names are relative to its own.
+    pub(super) fn kept_in(mut self, file: &Path) -> Self {
+        for path in [&mut self.tls.certificate, &mut self.tls.key, &mut self.tls.trust].into_iter().flatten() {
+            *path = file.parent().unwrap_or(file).join(&path);
         }
-        Ok(Self { file: file.clone(), ..Self::parse(&decode(&bytes)).map_err(failed)? })
+        Self { file: file.into(), ..self }
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let settings: Self = toml::from_str(text).map_err(|error| {
             let message = error.message().replace("a nonzero u16", "a number from 1 to 65535");
+            let message = message.replace("a nonzero u32", "a whole number above 0");
             let message = message.replace("u16", "a number up to 65535").replace("u32", "a whole number");
             locate(text, error.span().map_or(0, |span| span.start), &message)
         })?;
+        #[derive(serde::Deserialize, Default)]
+        #[serde(default)]
+        struct Positions {
+            peers: std::collections::BTreeMap<toml::Spanned<String>, serde::de::IgnoredAny>,
+        }
+        for name in toml::from_str::<Positions>(text).unwrap_or_default().peers.into_keys() {
+            let checked = settings.peers.get(name.get_ref()).map_or(Ok(()), super::ListedPeer::check);
+            checked.map_err(|reason| locate(text, name.span().start, reason))?;
+        }
         if let Some(send_to) = &settings.captures.send_to {
             settings.destination(send_to.get_ref()).map_err(|reason| locate(text, send_to.span().start, &reason))?;
         }
@@ -47,6 +73,15 @@ fn locate(text: &str, offset: usize, message: &str) -> String {
     let number = before.matches('\n').count();
     let line = text.lines().nth(number).unwrap_or_default().trim();
     let key: String = line.split(['=', '#']).next().unwrap_or_default().trim().chars().take(60).collect();
+    let secret = ["password", "token"].into_iter().find(|secret| line.to_lowercase().contains(secret));
+    // Neither the line nor the parser's message may repeat a secret, and a stray line may be the rest of one.
+    let (key, message) = match secret {
+        Some(secret) if !message.starts_with("unknown field") => {
+            (secret, "it has to be a text in single quotes, on one line")
+        }
+        _ if !line.contains('=') && !line.starts_with('[') && (line.len() > 24 || secret.is_some()) => ("", message),
+        _ => (&key[..], message),
+    };
     let place = if key.is_empty() { String::new() } else { format!(", `{key}`") };
     printable(&format!("line {}{place}: {message}", number + 1))
 }

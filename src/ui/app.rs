@@ -1,11 +1,14 @@
 //! Holds the screens together and passes between them.
 
+use super::audit::AuditPage;
 use super::browser::{Browser, Request};
+use super::deleting::Deleting;
 use super::gallery::Gallery;
 use super::import::Import;
 use super::opening::Opening;
+use super::settings::{SettingsPage, Tab};
 use super::status_bar::StatusBar;
-use super::task::sentence;
+use super::task::{Task, sentence};
 use super::toasts::Toasts;
 use super::viewer::{Surround, Viewer};
 use super::watcher::{Interest, Watcher};
@@ -23,6 +26,11 @@ pub struct App {
     browser: Browser,
     opening: Option<Opening>,
     gallery: Option<Gallery>,
+    settings_page: Option<SettingsPage>,
+    audit_page: Option<AuditPage>,
+    deleting: Option<Deleting>,
+    /// It ends with something to tell.
+    errand: Option<Task<Option<String>>>,
     import: Import,
     status_bar: StatusBar,
     toasts: Toasts,
@@ -33,6 +41,8 @@ impl App {
         let (context, screen) =
             (&creation.egui_ctx, creation.wgpu_render_state.clone().ok_or("there is no graphics adapter")?);
         theme::apply(context);
+        session.settings.now().language().adopt();
+        session.archive.set_operator(&session.settings.now().workstation.operator);
         let gpu = Gpu::adopt(&screen.adapter, screen.device.clone(), screen.queue.clone());
         let mut toasts = Toasts::default();
         if let Some(fault) = session.graphics_fault.take() {
@@ -44,6 +54,10 @@ impl App {
             watcher: Watcher::start(context, &session),
             browser: Browser::default(),
             gallery: None,
+            settings_page: None,
+            audit_page: None,
+            deleting: None,
+            errand: None,
             import: Import::default(),
             status_bar: StatusBar::default(),
             blitter: Blitter::new(&gpu, screen.target_format),
@@ -79,23 +93,60 @@ impl App {
         }
     }
 
+    fn open_settings(&mut self, tab: Tab) {
+        match SettingsPage::open(&self.session.settings.now(), tab) {
+            Ok(page) => self.settings_page = Some(page),
+            Err(reason) => self.toasts.failure(sentence(&reason)),
+        }
+    }
+
+    fn dialogs(&mut self, context: &egui::Context) {
+        if let Some(chosen) =
+            self.gallery.take_if(|gallery| gallery.show(context)).and_then(|gallery| gallery.to_reopen)
+        {
+            self.go(context, Start::Document(chosen));
+        }
+        self.settings_page.take_if(|page| page.show(context, &self.session, &self.watcher, &mut self.toasts));
+        self.audit_page.take_if(|page| page.show(context, &self.session.archive));
+        self.deleting.take_if(|deleting| deleting.show(context, &self.session.archive, &mut self.toasts));
+        match Task::finish(&mut self.errand) {
+            Some(Ok(Some(news))) => self.toasts.success(news),
+            Some(Err(failure)) => self.toasts.failure(failure),
+            _ => {}
+        }
+    }
+
     fn screen(&mut self, ui: &mut egui::Ui) {
-        let context = &ui.ctx().clone();
+        let (context, settings) = (&ui.ctx().clone(), &self.session.settings.now());
         if let Some(viewer) = &mut self.viewer {
             self.watcher.watch(Interest { query: None, study: Some(viewer.series().study.id) });
-            let surround =
-                Surround { settings: &self.session.settings, watcher: &self.watcher, toasts: &mut self.toasts };
+            let surround = Surround { settings, watcher: &self.watcher, toasts: &mut self.toasts };
             if let Some(place) = viewer.show(ui, surround) {
                 self.go(context, place);
             }
             return;
         }
-        match self.browser.show(ui, &self.watcher.snapshot, &self.session.settings) {
+        let archive = self.session.archive.clone();
+        match self.browser.show(ui, &self.watcher, &self.session) {
             Some(Request::Go(place)) => self.go(context, place),
-            Some(Request::Pictures(series)) => {
-                self.gallery = Some(Gallery::open(context, self.session.archive.clone(), *series))
+            Some(Request::Pictures(series)) => self.gallery = Some(Gallery::open(context, archive, *series)),
+            Some(Request::Plan(series)) => match archive.instances(series.id).map(|mut files| files.pop()) {
+                Ok(document) => document.into_iter().for_each(|document| self.go(context, Start::Document(document))),
+                Err(error) => self.toasts.failure(sentence(&error.to_string())),
+            },
+            Some(Request::Pdf(series)) => {
+                self.errand = Some(Task::spawn(context, move |_| {
+                    let Some(path) = rfd::FileDialog::new().set_file_name("report.pdf").save_file() else {
+                        return Ok(None);
+                    };
+                    crate::case::save_stored_pdf(&archive, &series, &path)
+                        .map(|()| Some(format!("Saved as {}", path.display())))
+                }));
             }
+            Some(Request::Delete(study)) => self.deleting = Some(Deleting::begin(context, archive, *study)),
             Some(Request::Import) => self.import.is_open = true,
+            Some(Request::Settings(tab)) => self.open_settings(tab),
+            Some(Request::Audit) => self.audit_page = Some(AuditPage::default()),
             None => {}
         }
         self.watcher.watch(self.browser.interest());
@@ -114,12 +165,19 @@ impl eframe::App for App {
         if context.cumulative_frame_nr() == 1 {
             context.send_viewport_cmd(egui::ViewportCommand::Maximized(true));
         }
+        self.session.settings.now().language().adopt();
         self.watcher.refresh();
         self.watcher.failures.try_iter().for_each(|failure| self.toasts.failure(sentence(&failure)));
-        self.status_bar.show(ui, &self.watcher);
+        if let Some(tab) = self.status_bar.show(ui, &self.watcher) {
+            self.open_settings(tab);
+        }
+        let is_free = self.viewer.is_none() && self.opening.is_none();
+        if let Some(place) = self.browser.pacs.finish_pulls(&mut self.toasts).filter(|_| is_free) {
+            self.go(context, place);
+        }
         self.screen(ui);
         self.finish_opening(context);
-        self.gallery.take_if(|gallery| gallery.show(context));
+        self.dialogs(context);
         if let Some(study) = self.import.show(context, &self.session.archive) {
             self.browser.select(study);
         }

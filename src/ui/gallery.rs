@@ -3,20 +3,26 @@
 use super::task::Task;
 use super::theme;
 use super::widgets::{IconButton, dialog, muted, paint_fitted, patient_line, texture};
-use crate::archive::{Archive, Series};
+use crate::archive::{Action, Archive, Instance, Series};
+use crate::capture::Carried;
 use crate::dicom::{Frame, Pixels, read_picture};
+use crate::language::tr;
 use crate::service::Scan;
 use anyhow::Context;
 use eframe::egui::{self, Key, Ui};
 use image::RgbImage;
 use lucide_icons::Icon;
-use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A file, one of its frames, and whether it carries a plan.
+type Listed = (Arc<Instance>, usize, bool);
 
 pub struct Gallery {
     series: Series,
-    listing: Option<Task<Vec<(PathBuf, usize)>>>,
-    /// Each frame of each file.
-    frames: Vec<(PathBuf, usize)>,
+    listing: Option<Task<Vec<Listed>>>,
+    frames: Vec<Listed>,
+    /// The capture whose view the user wants back.
+    pub to_reopen: Option<Instance>,
     wanted: usize,
     asked_for: Option<usize>,
     loading: Option<Task<RgbImage>>,
@@ -32,9 +38,16 @@ impl Gallery {
             let scan = Scan::open(&archive, theirs)?;
             let mut files: Vec<_> = scan.survey.pictures.iter().map(|&file| &scan.instances[file]).collect();
             files.sort_by_key(|file| file.number);
-            let count = |path: &PathBuf| Pixels::open(path).map_or(1, |pixels| Frame::count(&pixels.object.data));
-            let frames: Vec<_> =
-                files.iter().flat_map(|file| (0..count(&file.path)).map(|frame| (file.path.clone(), frame))).collect();
+            archive.audit_use(archive.deed(Action::Opened, ""), &scan.series);
+            let frames_of = |file: &Instance| {
+                let count = Pixels::open(&file.path).map_or(1, |pixels| Frame::count(&pixels.object.data));
+                let carries =
+                    Carried::may_be_in(&scan.series.modality) && !matches!(Carried::read(&file.path), Ok(None));
+                std::iter::repeat_n(Arc::new(file.clone()), count)
+                    .enumerate()
+                    .map(move |(frame, file)| (file, frame, carries))
+            };
+            let frames: Vec<Listed> = files.into_iter().flat_map(frames_of).collect();
             let why = scan.survey.warnings.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ");
             anyhow::ensure!(!frames.is_empty(), "the series is stored, but holds nothing that Ostium can show. {why}");
             Ok(frames)
@@ -43,6 +56,7 @@ impl Gallery {
             series,
             listing: Some(listing),
             frames: Vec::new(),
+            to_reopen: None,
             wanted: 0,
             asked_for: None,
             loading: None,
@@ -63,7 +77,7 @@ impl Gallery {
         }
         let room = context.content_rect().size();
         let is_closed = dialog(context, "Pictures", (1.35 * room.y).max(800.0), |ui| self.body(ui, room.y - 200.0));
-        if let Some((path, frame)) = self
+        if let Some((file, frame, _)) = self
             .frames
             .get(self.wanted)
             .cloned()
@@ -71,15 +85,27 @@ impl Gallery {
         {
             self.asked_for = Some(self.wanted);
             let load = move |_: &_| {
-                Pixels::open(&path).and_then(|mut pixels| read_picture(&mut pixels, frame)).context("cannot show it")
+                Pixels::open(&file.path)
+                    .and_then(|mut pixels| read_picture(&mut pixels, frame))
+                    .context("cannot show it")
             };
             self.loading = Some(Task::spawn(context, load));
         }
-        is_closed
+        is_closed || self.to_reopen.is_some()
     }
 
     fn body(&mut self, ui: &mut Ui, height: f32) {
-        ui.horizontal(|ui| patient_line(ui, &self.series.study, 320.0));
+        ui.horizontal(|ui| {
+            ui.set_height(30.0);
+            patient_line(ui, &self.series.study, 240.0);
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                if let Some((file, _, true)) = self.frames.get(self.wanted)
+                    && ui.add(IconButton::primary(Icon::Play, "Reopen this view")).clicked()
+                {
+                    self.to_reopen = Some(Instance::clone(file));
+                }
+            });
+        });
         let (rect, _) = ui.allocate_exact_size(egui::vec2(ui.available_width(), height), egui::Sense::hover());
         match &self.shown {
             Some(Ok(texture)) => paint_fitted(ui, rect, texture),
@@ -113,6 +139,6 @@ impl Gallery {
         self.wanted = (self.wanted + count + usize::from(on) - usize::from(back)) % count;
         ui.spacing_mut().slider_width = ui.available_width() - 100.0;
         ui.add(egui::Slider::new(&mut self.wanted, 0..=count - 1).show_value(false));
-        ui.label(muted(format!("{} of {count}", self.wanted + 1)));
+        ui.label(muted(tr(format!("{} of {count}", self.wanted + 1))));
     }
 }

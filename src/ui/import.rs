@@ -5,6 +5,7 @@ use super::theme;
 use super::widgets::{IconButton, dialog, list_area, muted, progress_bar};
 use crate::archive::{Archive, ImportProgress, ImportReport};
 use crate::dicom::printable;
+use crate::language::tr;
 use eframe::egui::{self, RichText, Ui};
 use lucide_icons::Icon;
 use std::path::PathBuf;
@@ -51,7 +52,7 @@ impl Import {
             painter.text(
                 rect.center(),
                 egui::Align2::CENTER_CENTER,
-                "Drop to import",
+                tr("Drop to import"),
                 egui::FontId::proportional(28.0),
                 theme::BRIGHT,
             );
@@ -72,7 +73,7 @@ impl Import {
     fn body(&mut self, ui: &mut Ui) {
         if self.running.is_some() {
             let (done, total) = (self.progress.done.load(Relaxed), self.progress.total.load(Relaxed));
-            ui.label(format!("Importing: {done} of {total} files"));
+            ui.label(tr(format!("Importing: {done} of {total} files")));
             progress_bar(ui, done as f32 / total.max(1) as f32);
             if ui.add(IconButton::named(Icon::X, "Cancel")).clicked() {
                 self.waiting.clear();
@@ -91,7 +92,7 @@ impl Import {
     }
 
     fn choice(&mut self, ui: &mut Ui) {
-        ui.label("DICOM files, folders, DICOMDIRs and ZIPs. You can also drop them on the window.");
+        ui.label(tr("DICOM files, folders, DICOMDIRs and ZIPs. You can also drop them on the window."));
         ui.horizontal(|ui| {
             if ui.add(IconButton::primary(Icon::FolderOpen, "Choose folders…")).clicked() {
                 self.choosing =
@@ -104,7 +105,7 @@ impl Import {
         });
         ui.add_space(6.0);
         ui.horizontal(|ui| {
-            let label = ui.label(muted("Or type a path"));
+            let label = ui.label(muted(tr("Or type a path")));
             let field =
                 egui::TextEdit::singleline(&mut self.typed_path).desired_width(ui.available_width() - 110.0).margin(6);
             let is_entered = ui.add(field).labelled_by(label.id).lost_focus()
@@ -121,7 +122,7 @@ impl Import {
 }
 
 fn show_report(ui: &mut Ui, report: &ImportReport) {
-    ui.label(RichText::new(report.to_string()).color(theme::BRIGHT));
+    ui.label(RichText::new(tr(report.to_string())).color(theme::BRIGHT));
     if let Some(reason) = &report.stopped {
         ui.colored_label(theme::WARNING, sentence(&format!("the import stopped: {reason}")));
     }

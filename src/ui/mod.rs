@@ -1,11 +1,14 @@
 //! The window: the patient browser and the viewer. Whatever can take long runs on another thread.
 
 mod app;
+mod audit;
 mod browser;
+mod deleting;
 mod events;
 mod gallery;
 mod import;
 mod opening;
+mod settings;
 mod status_bar;
 mod task;
 mod theme;
@@ -14,9 +17,10 @@ mod viewer;
 mod watcher;
 mod widgets;
 
-use crate::archive::{Archive, Series};
+use crate::archive::{Archive, Instance, Series};
+use crate::case::Wish;
 use crate::render::Gpu;
-use crate::settings::Settings;
+use crate::settings::LiveSettings;
 use anyhow::{Context, anyhow};
 use app::App;
 use eframe::{egui, egui_wgpu};
@@ -37,12 +41,15 @@ pub enum Start {
     Demo,
     /// With the index of a stack.
     Series(Box<Series>, Option<usize>),
+    /// The view and plan that it carries.
+    Document(Instance),
+    Wish(Wish),
 }
 
 /// What outlives a window, so that the next one can carry on after its graphics device is lost.
 struct Session {
     archive: Archive,
-    settings: Settings,
+    settings: LiveSettings,
     service: watcher::OwnService,
     /// Where the user is.
     place: RefCell<Start>,
@@ -50,13 +57,13 @@ struct Session {
 }
 
 impl Session {
-    fn new(archive: &Archive, settings: Settings, start: Start) -> Rc<Self> {
+    fn new(archive: &Archive, settings: LiveSettings, start: Start) -> Rc<Self> {
         let (archive, place) = (archive.clone(), start.into());
         Rc::new(Self { archive, settings, service: Default::default(), place, graphics_fault: None.into() })
     }
 }
 
-pub fn run(archive: &Archive, settings: Settings, start: Start) -> anyhow::Result<()> {
+pub fn run(archive: &Archive, settings: LiveSettings, start: Start) -> anyhow::Result<()> {
     let (session, mut reopened) = (Session::new(archive, settings, start), None::<Instant>);
     let mut event_loop = EventLoop::with_user_event().build().context("cannot reach the display")?;
     loop {

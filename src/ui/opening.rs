@@ -1,13 +1,16 @@
 //! Gets a series ready for the viewer off the window's thread, and shows how far that is.
 
-use super::task::Task;
+use super::task::{Link, Task};
 use super::viewer::Opened;
 use super::widgets::{IconButton, dialog, patient_line, progress_bar};
 use super::{Session, Start};
-use crate::archive::Series;
-use crate::case::{self, Case};
+use crate::archive::Archive;
+use crate::case::{self, Case, Found};
 use crate::demo;
+use crate::dicom::printable;
+use crate::language::tr;
 use crate::render::Gpu;
+use crate::settings::LiveSettings;
 use crate::volume::Progress;
 use anyhow::Context;
 use eframe::egui;
@@ -15,34 +18,50 @@ use lucide_icons::Icon;
 use std::sync::Arc;
 
 pub struct Opening {
-    /// `None` for the demo.
-    series: Option<Series>,
+    start: Start,
     progress: Arc<Progress>,
     task: Option<Task<Opened>>,
 }
 
+fn open(
+    archive: &Archive,
+    settings: &LiveSettings,
+    start: Start,
+    (link, progress): (&Link, &Progress),
+) -> anyhow::Result<(Case, bool)> {
+    let arriving = |share: f32| {
+        link.report(0.8 * share);
+        link.goes_on()
+    };
+    let (found, stack) = match start {
+        Start::Series(series, stack) => {
+            (Found::Scan(archive.series(series.id)?.context("the series is no longer in the archive")?.into()), stack)
+        }
+        Start::Document(document) => (Found::Document(document), None),
+        Start::Wish(wish) => (wish.fulfil(archive, settings, &|counts| arriving(counts.share_done()))?, None),
+        Start::Demo | Start::Browser => (
+            Found::Scan(demo::send(archive, settings, &|sent| arriving(sent as f32 / demo::SLICES as f32))?.into()),
+            None,
+        ),
+    };
+    match found {
+        Found::Scan(series) => Case::open(archive, *series, case::Opening { stack, ..Default::default() }, progress)
+            .map(|case| (case, false)),
+        Found::Document(document) => Case::reopen(archive, &document, progress),
+    }
+}
+
 impl Opening {
     pub fn begin(context: &egui::Context, session: &Session, gpu: &Gpu, start: Start) -> Option<Self> {
-        let (series, stack) = match start {
-            Start::Browser => return None,
-            Start::Demo => (None, None),
-            Start::Series(series, stack) => (Some(*series), stack),
-        };
-        let (progress, id) = (Arc::<Progress>::default(), series.as_ref().map(|series| series.id));
-        let (archive, settings, gpu, their_progress) =
-            (session.archive.clone(), session.settings.clone(), gpu.clone(), progress.clone());
+        (!matches!(start, Start::Browser)).then_some(())?;
+        let progress = Arc::<Progress>::default();
+        let (archive, settings, gpu, theirs) =
+            (session.archive.clone(), session.settings.clone(), gpu.clone(), (start.clone(), progress.clone()));
         let task = Task::spawn(context, move |link| {
-            let series = match id {
-                Some(id) => archive.series(id)?.context("the series is no longer in the archive")?,
-                None => demo::send(&archive, &settings, &|sent| {
-                    link.report(0.8 * sent as f32 / demo::SLICES as f32);
-                    link.goes_on()
-                })?,
-            };
-            let case = Case::open(&archive, series, case::Opening { stack, ..Default::default() }, &their_progress);
-            case.and_then(|case| Opened::new(case, &gpu)).context("cannot open the series")
+            let opened = open(&archive, &settings, theirs.0, (link, &theirs.1));
+            opened.and_then(|(case, has_displaced)| Opened::new(case, &gpu, has_displaced)).context("cannot open it")
         });
-        Some(Self { series, progress, task: Some(task) })
+        Some(Self { start, progress, task: Some(task) })
     }
 
     /// `Some(Ok(None))` means that the user cancelled.
@@ -51,11 +70,15 @@ impl Opening {
             return Some(outcome.map(Some));
         }
         let (sent, mut is_cancelled) = (self.task.as_ref().map_or(0.0, Task::fraction), false);
-        let is_closed = dialog(context, "Opening", 720.0, |ui| {
-            ui.horizontal(|ui| match &self.series {
-                Some(series) => patient_line(ui, &series.study, 260.0),
-                None => {
-                    drop(ui.label("Generating a sinus phantom, and sending it to the receiver as a scanner would."))
+        let is_closed = dialog(context, "Opening the study", 720.0, |ui| {
+            ui.horizontal(|ui| match &self.start {
+                Start::Series(series, _) => patient_line(ui, &series.study, 260.0),
+                Start::Document(_) => drop(ui.label(tr("Reopening the document's view and plan."))),
+                Start::Wish(wish) => {
+                    drop(ui.label(printable(&format!("Looking for {}, here and on the PACS.", wish.key))))
+                }
+                _ => {
+                    drop(ui.label(tr("Generating a sinus phantom, and sending it to the receiver as a scanner would.")))
                 }
             });
             progress_bar(ui, sent + (0.95 - sent) * self.progress.fraction());

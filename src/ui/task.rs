@@ -1,5 +1,6 @@
 //! Work on a thread of its own. Dropping a task cancels it.
 
+use crate::language::{Language, tr};
 use eframe::egui;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -30,7 +31,9 @@ impl<T: Send + 'static> Task<T> {
     pub fn spawn(context: &egui::Context, work: impl FnOnce(&Link) -> anyhow::Result<T> + Send + 'static) -> Self {
         let ((sender, outcome), link) = (mpsc::channel(), Arc::<Link>::default());
         let (context, their_link) = (context.clone(), link.clone());
+        let language = Language::current();
         std::thread::spawn(move || {
+            language.adopt();
             sender.send(work(&their_link)).ok();
             context.request_repaint();
         });
@@ -62,5 +65,5 @@ impl<T> Drop for Task<T> {
 pub fn sentence(message: &str) -> String {
     let mut letters = message.trim_end_matches('.').chars();
     let first = letters.next().into_iter().flat_map(char::to_uppercase);
-    crate::dicom::printable(&first.chain(letters).chain(['.']).collect::<String>())
+    tr(crate::dicom::printable(&first.chain(letters).chain(['.']).collect::<String>()))
 }

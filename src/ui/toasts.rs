@@ -3,6 +3,7 @@
 use super::theme;
 use super::widgets::{IconButton, icon};
 use crate::archive::{Delivery, DeliveryState};
+use crate::language::tr;
 use eframe::egui::{self, Align2, Color32, vec2};
 use lucide_icons::Icon;
 
@@ -12,8 +13,8 @@ const MOST_SHOWN: usize = 4;
 struct Toast {
     text: String,
     colour: Color32,
-    /// It follows this entry of the outbox.
-    delivery: Option<i64>,
+    /// It follows whichever of these entries of the outbox fares worst.
+    deliveries: Vec<i64>,
     good_since: Option<f64>,
 }
 
@@ -22,20 +23,24 @@ pub struct Toasts(Vec<Toast>);
 
 impl Toasts {
     pub fn success(&mut self, text: impl Into<String>) {
-        self.add(text.into(), theme::GOOD, None);
+        self.add(text.into(), theme::GOOD, Vec::new());
     }
 
     pub fn failure(&mut self, text: impl Into<String>) {
-        self.add(text.into(), theme::BAD, None);
+        self.add(text.into(), theme::BAD, Vec::new());
     }
 
-    pub fn follow(&mut self, delivery: i64) {
-        self.add("Filed, and queued for sending…".into(), theme::ACCENT, Some(delivery));
+    /// With the documents' places in the outbox, if they have any.
+    pub fn filed(&mut self, deliveries: Vec<i64>) {
+        match deliveries.is_empty() {
+            true => self.success("Filed in the study, in the local archive."),
+            false => self.add("Filed, and queued for sending…".into(), theme::ACCENT, deliveries),
+        }
     }
 
-    fn add(&mut self, text: String, colour: Color32, delivery: Option<i64>) {
+    fn add(&mut self, text: String, colour: Color32, deliveries: Vec<i64>) {
         self.0.retain(|toast| toast.text != text);
-        self.0.push(Toast { text, colour, delivery, good_since: None });
+        self.0.push(Toast { text, colour, deliveries, good_since: None });
         self.0.drain(..self.0.len().saturating_sub(MOST_SHOWN));
     }
 
@@ -61,7 +66,11 @@ impl Toasts {
 
 impl Toast {
     fn update(&mut self, outbox: &[Delivery]) {
-        if let Some(delivery) = outbox.iter().find(|delivery| Some(delivery.id) == self.delivery) {
+        let ours: Vec<&Delivery> = outbox.iter().filter(|delivery| self.deliveries.contains(&delivery.id)).collect();
+        let gravity = |it: &&&Delivery| {
+            [theme::ACCENT, theme::WARNING, theme::BAD].iter().position(|&colour| colour == delivery_colour(it))
+        };
+        if let Some(delivery) = ours.iter().max_by_key(gravity).filter(|_| ours.len() == self.deliveries.len()) {
             (self.text, self.colour) = (delivery.outcome(), delivery_colour(delivery));
         }
     }
@@ -71,7 +80,7 @@ impl Toast {
             theme::bar(12, 8).fill(theme::RAISED).corner_radius(6).stroke((1.0, self.colour.gamma_multiply(0.6)));
         let row = |ui: &mut egui::Ui| {
             ui.label(icon(if self.colour == theme::GOOD { Icon::CircleCheck } else { Icon::Info }, 16.0, self.colour));
-            let text = ui.painter().layout(self.text.clone(), egui::FontId::proportional(14.0), theme::BRIGHT, 560.0);
+            let text = ui.painter().layout(tr(&self.text), egui::FontId::proportional(14.0), theme::BRIGHT, 560.0);
             ui.label(text);
             ui.add(IconButton::new(Icon::X, "Dismiss").small()).clicked()
         };
@@ -80,8 +89,11 @@ impl Toast {
 }
 
 pub fn delivery_colour(delivery: &Delivery) -> Color32 {
+    let has_misgivings = delivery.answer.starts_with("Warning") || !delivery.commitment_problem.is_empty();
     match delivery.state {
-        DeliveryState::Sent => theme::GOOD,
+        DeliveryState::Sent | DeliveryState::Committed if has_misgivings => theme::WARNING,
+        DeliveryState::Sent if delivery.awaits_commitment => theme::ACCENT,
+        DeliveryState::Sent | DeliveryState::Committed => theme::GOOD,
         DeliveryState::Queued if delivery.attempts == 0 => theme::ACCENT,
         DeliveryState::Queued => theme::WARNING,
         DeliveryState::Refused => theme::BAD,

@@ -2,8 +2,9 @@
 
 use super::Session;
 use crate::archive::{Archive, ArchiveError, Delivery, RefusedCaller, Series, Study, StudyQuery};
-use crate::service::{SeriesState, Service, Status};
-use crate::settings::Settings;
+use crate::language::Language;
+use crate::service::{SeriesState, Service, Status, Unsent};
+use crate::settings::{LiveSettings, Settings};
 use eframe::egui;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -35,6 +36,9 @@ pub struct Snapshot {
     pub interest: Interest,
     pub studies: Vec<Study>,
     pub cards: Vec<Card>,
+    /// Of the study that the cards belong to, while the browser is in sight.
+    pub unsent: Unsent,
+    pub language: Language,
     pub outbox: Vec<Delivery>,
     pub refusals: Vec<RefusedCaller>,
     /// In tenths of a gigabyte, so that small changes redraw nothing.
@@ -68,9 +72,11 @@ impl Watcher {
             let (mut interest, mut last) = (Interest::default(), Snapshot::default());
             loop {
                 let status = service.upgrade().and_then(|service| keep_serving(&service, &archive, &settings));
-                let seen = look(&archive, &settings, &interest, &last);
+                settings.refresh();
+                archive.set_operator(&settings.now().workstation.operator);
+                let seen = look(&archive, &settings.now(), &interest, &last);
                 let seen = seen.unwrap_or_else(|error| Snapshot { problem: Some(error.to_string()), ..last.clone() });
-                let snapshot = Snapshot { status, ..seen };
+                let snapshot = Snapshot { status, problem: seen.problem.or(settings.problem()), ..seen };
                 if snapshot != last && tell.send(snapshot.clone()).is_ok() {
                     context.request_repaint();
                 }
@@ -112,15 +118,15 @@ impl Watcher {
     }
 }
 
-fn keep_serving(own: &OwnService, archive: &Archive, settings: &Settings) -> Option<Status> {
+fn keep_serving(own: &OwnService, archive: &Archive, settings: &LiveSettings) -> Option<Status> {
     let mut own = own.lock().unwrap_or_else(PoisonError::into_inner);
     if own.is_none() {
         if let Some(status) = Status::of_running_service(archive) {
             return Some(status);
         }
-        *own = Service::start_even_if_deaf(archive, settings).ok();
+        *own = Service::start(archive, settings, false).ok();
     }
-    own.as_ref().map(|service| service.status.clone())
+    own.as_ref().map(Service::status)
 }
 
 fn look(
@@ -137,11 +143,21 @@ fn look(
         Ok(Card { state: SeriesState::of(&series, settings), series, thumbnail })
     };
     let series = interest.study.map_or(Ok(Vec::new()), |study| archive.series_of_study(study))?;
+    let cards: Vec<Card> = series.into_iter().map(card).collect::<Result<_, ArchiveError>>()?;
+    let outbox = archive.outbox(SENT_SHOWN)?;
+    // It reads files, so it is worked out only after a change.
+    let unsent = match cards.first().filter(|_| interest.query.is_some()) {
+        None => Unsent::default(),
+        Some(_) if (interest, &cards, &outbox) == (&last.interest, &last.cards, &last.outbox) => last.unsent.clone(),
+        Some(card) => Unsent::of(archive, &card.series.study)?,
+    };
     Ok(Snapshot {
         interest: interest.clone(),
         studies: interest.query.as_ref().map_or(Ok(last.studies.clone()), |query| archive.studies(query))?,
-        cards: series.into_iter().map(card).collect::<Result<_, ArchiveError>>()?,
-        outbox: archive.outbox(SENT_SHOWN)?,
+        cards,
+        unsent,
+        language: settings.language(),
+        outbox,
         refusals: archive.refusals()?,
         room: Some(archive.room_bytes()?.div_ceil(100_000_000)),
         status: None,

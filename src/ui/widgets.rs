@@ -3,6 +3,7 @@
 use super::theme;
 use crate::archive::Study;
 use crate::dicom::{display_date, display_name, printable};
+use crate::language::tr;
 use crate::volume::Warning;
 use eframe::egui::{self, Align2, Color32, FontId, Response, RichText, Role, Sense, Ui, WidgetInfo, vec2};
 use image::RgbImage;
@@ -47,12 +48,13 @@ impl<'a> IconButton<'a> {
 
 impl egui::Widget for IconButton<'_> {
     fn ui(self, ui: &mut Ui) -> Response {
+        let label = tr(self.name);
         let name = self
             .shows_name
-            .then(|| ui.painter().layout_no_wrap(self.name.into(), FontId::proportional(14.0), theme::BRIGHT));
+            .then(|| ui.painter().layout_no_wrap(label.clone(), FontId::proportional(14.0), theme::BRIGHT));
         let width = self.height + name.as_ref().map_or(0.0, |name| name.size().x + 12.0);
         let (rect, response) = ui.allocate_exact_size(vec2(width, self.height), Sense::click());
-        response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), self.is_selected, self.name));
+        response.widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), self.is_selected, &label));
         let (fill, colour) = match (self.is_selected, response.hovered() || response.has_focus()) {
             (true, _) => (theme::CHOSEN, theme::BRIGHT),
             (false, true) => (self.fill.blend(Color32::from_white_alpha(22)), theme::BRIGHT),
@@ -72,8 +74,8 @@ impl egui::Widget for IconButton<'_> {
         }
         match self.key {
             "" if self.shows_name => response,
-            "" => response.on_hover_text(self.name),
-            key => response.on_hover_text(format!("{}  ({key})", self.name)),
+            "" => response.on_hover_text(label),
+            key => response.on_hover_text(format!("{label}  ({key})")),
         }
     }
 }
@@ -87,6 +89,7 @@ pub fn muted(text: impl Into<String>) -> RichText {
 }
 
 pub fn badge(ui: &mut Ui, text: &str, colour: Color32) -> Response {
+    let text = &tr(text);
     let galley = ui.painter().layout_no_wrap(text.into(), FontId::proportional(12.0), colour);
     let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(12.0, 5.0), Sense::hover());
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, text));
@@ -97,7 +100,7 @@ pub fn badge(ui: &mut Ui, text: &str, colour: Color32) -> Response {
 
 pub fn warning_badges(ui: &mut Ui, warnings: &[Warning]) {
     for warning in warnings {
-        badge(ui, &warning.title(), theme::WARNING).on_hover_text(warning.to_string());
+        badge(ui, &warning.title(), theme::WARNING).on_hover_text(tr(warning.to_string()));
     }
 }
 
@@ -114,8 +117,8 @@ pub fn patient_line(ui: &mut Ui, study: &Study, room_for_name: f32) {
         ("Study", display_date(&study.date)),
     ] {
         ui.add_space(6.0);
-        ui.label(muted(label).small());
-        ui.label(if value.is_empty() { muted("unknown") } else { RichText::new(value).color(theme::BRIGHT) });
+        ui.label(muted(tr(label)).small());
+        ui.label(if value.is_empty() { muted(tr("unknown")) } else { RichText::new(value).color(theme::BRIGHT) });
     }
 }
 
@@ -127,7 +130,8 @@ pub fn segmented<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T,
         ui.spacing_mut().button_padding.x = 2.0;
         let width = ((ui.available_width() + 2.0) / options.len() as f32 - 2.0).floor();
         for &(option, name) in options {
-            if ui.add_sized([width, 24.0], egui::Button::new(name).selected(*value == option)).clicked() {
+            if ui.add_sized([width, 24.0], egui::Button::new(tr(name)).truncate().selected(*value == option)).clicked()
+            {
                 *value = option;
             }
         }
@@ -143,7 +147,7 @@ pub fn dialog(context: &egui::Context, title: &str, width: f32, body: impl FnOnc
         .backdrop_color(Color32::from_black_alpha(150))
         .show(context, |ui| {
             ui.set_width(width.min(context.content_rect().width() - 70.0));
-            let heading = |ui: &mut Ui| ui.label(RichText::new(title).heading().color(theme::BRIGHT));
+            let heading = |ui: &mut Ui| ui.label(RichText::new(tr(title)).heading().color(theme::BRIGHT));
             let close = |ui: &mut Ui| ui.add(IconButton::new(Icon::X, "Close").key("Esc").small()).clicked();
             let is_closed = egui::Sides::new().show(ui, heading, close).1;
             ui.add_space(6.0);
@@ -160,9 +164,44 @@ pub fn list_area() -> egui::ScrollArea {
     egui::ScrollArea::vertical().max_height(HEIGHT).min_scrolled_height(HEIGHT).auto_shrink([false, true])
 }
 
+pub fn list<T>(ui: &mut Ui, entries: &[T], if_empty: &str, mut entry: impl FnMut(&mut Ui, &T)) {
+    list_area().show(ui, |ui| {
+        for each in entries {
+            entry(ui, each);
+            ui.separator();
+        }
+        if entries.is_empty() {
+            ui.label(muted(tr(if_empty)));
+        }
+    });
+}
+
+pub fn clock(at_ms: i64) -> String {
+    let at = chrono::DateTime::from_timestamp_millis(at_ms).unwrap_or_default();
+    at.with_timezone(&chrono::Local).format("%Y-%m-%d %H:%M").to_string()
+}
+
+/// Good or bad news, if there is any.
+pub fn verdict(ui: &mut Ui, news: &Option<Result<String, String>>) {
+    if let Some(Ok(text) | Err(text)) = news {
+        let colour = if matches!(news, Some(Ok(_))) { theme::GOOD } else { theme::BAD };
+        ui.add(egui::Label::new(RichText::new(tr(text)).color(colour)).wrap());
+    }
+}
+
+/// For a field with no label beside it.
+pub fn name_field(ui: &Ui, field: &Response, name: &str) {
+    ui.ctx().accesskit_node_builder(field.id, |node| node.set_label(tr(name)));
+}
+
+/// Enter was pressed in it.
+pub fn is_entered(field: &Response) -> bool {
+    field.lost_focus() && field.ctx.input(|input| input.key_pressed(egui::Key::Enter))
+}
+
 /// It stands still: on a software adapter, redrawing a spinner would slow the very work that it stands for.
 pub fn busy(ui: &mut Ui, text: &str) {
-    ui.horizontal(|ui| (ui.label(icon(Icon::Hourglass, 14.0, theme::ACCENT)), ui.label(text)));
+    ui.horizontal(|ui| (ui.label(icon(Icon::Hourglass, 14.0, theme::ACCENT)), ui.label(tr(text))));
 }
 
 pub fn progress_bar(ui: &mut Ui, fraction: f32) {
@@ -196,5 +235,5 @@ pub fn paint_fitted(ui: &Ui, rect: egui::Rect, texture: &egui::TextureHandle) {
 }
 
 pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    tr(format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
 }

@@ -56,7 +56,10 @@ impl Cache {
     ///
     /// Not synced: the checksum catches what a power cut leaves, and a sync would stall the receiver's.
     pub fn build(&self, stack: usize, values: &Values, progress: &Progress) -> io::Result<Volume> {
-        let (mut file, mut checksum) = (tempfile::NamedTempFile::new_in(&self.folder)?, xxh3::Xxh3::new());
+        // With the usual mode, so that all who share the data folder can read it.
+        let file = tempfile::Builder::new()
+            .make_in(&self.folder, |path| std::fs::File::options().read(true).write(true).create_new(true).open(path));
+        let (mut file, mut checksum) = (file?, xxh3::Xxh3::new());
         file.write_all(&[0; CHECKED_FROM])?;
         let mut write = |bytes: &[u8]| {
             checksum.update(bytes);

@@ -20,6 +20,7 @@ pub enum Warning {
     NotCt { modality: String },
     ConflictingInstances { count: usize },
     SharedPatientId,
+    PartlyPulled,
 }
 
 impl Warning {
@@ -40,6 +41,7 @@ impl Warning {
             Self::NotCt { .. } => "Not CT".into(),
             Self::ConflictingInstances { .. } => "UID conflict".into(),
             Self::SharedPatientId => "Shared patient ID".into(),
+            Self::PartlyPulled => "Incomplete".into(),
         }
     }
 }
@@ -80,6 +82,7 @@ impl fmt::Display for Warning {
             Self::ConflictingInstances { count } => {
                 format!("{} under a UID that a different object also has; all are kept.", counted(*count, "object"))
             }
+            Self::PartlyPulled => "Pulling this study has not finished, so images may be missing.".into(),
             Self::SharedPatientId => {
                 "Someone with another name, birth date or sex has this Patient ID; the two are kept apart.".into()
             }

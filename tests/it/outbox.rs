@@ -79,3 +79,23 @@ fn the_outbox_outlives_a_damaged_catalogue() {
     pacs.switch_on();
     assert_eq!(ostium.json(&["outbox", "--retry"])[0]["state"], "sent");
 }
+
+#[test]
+fn a_pacs_that_stalls_after_storing_gets_the_same_object_again_and_keeps_one() {
+    let (ostium, stalling) = (Ostium::holding(&hollow()), StoreScp::start(&["--sleep-during", "3"]));
+    let point_at = |port: u16| {
+        format!("network.answer_seconds = 1\npeers.pacs = {{ ae_title = 'PACS', host = '127.0.0.1', port = {port} }}")
+    };
+    ostium.write("ostium.toml", point_at(stalling.port));
+    let filed = ostium.fails(&["send-plan", Scan::UID, "--to=pacs"], "stopped responding. It stays queued");
+    let stored = wait_for("the slow PACS to store it", || {
+        let file = std::fs::read(files_under(stalling.folder.path()).first()?).ok()?;
+        file.windows(4).any(|bytes| bytes == b"PK\x05\x06").then_some(file)
+    });
+    let pacs = Orthanc::start();
+    pacs.store_file(&stored);
+    ostium.write("ostium.toml", point_at(pacs.port).replace("= 1\n", "= 30\n"));
+    let sent = ostium.json(&["outbox", "--retry"]);
+    assert!(sent[0]["state"] == "sent" && sent[0]["instance_uid"] == filed["instance_uid"] && sent[1].is_null());
+    assert_eq!(pacs.instances(), 1);
+}

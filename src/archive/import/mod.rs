@@ -3,7 +3,7 @@
 mod dicomdir;
 mod zip;
 
-use super::{Archive, ArchiveError, Outcome, Result};
+use super::{Action, Archive, ArchiveError, Outcome, Result};
 use crate::dicom::{self, DicomError, limits};
 use serde::Serialize;
 use std::collections::{BTreeSet, HashSet, VecDeque};
@@ -145,7 +145,11 @@ impl Import<'_> {
             }
         }
         let stored = incoming.commit()?;
-        self.report.series.insert(stored.series);
+        if self.report.series.insert(stored.series)
+            && let Some(series) = self.archive.series(stored.series)?
+        {
+            self.archive.audit_use(self.archive.deed(Action::Received, "import"), &series);
+        }
         self.report.conflicting += usize::from(stored.outcome == Outcome::Conflicting);
         match stored.outcome {
             Outcome::AlreadyStored => self.report.already_stored += 1,

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod extraction;
+mod foreign;
 mod looks;
 mod strokes;
 mod structures;

@@ -1,7 +1,9 @@
 //! The chosen study's series, each as a card with its thumbnail and state.
 
 use crate::archive::{Series, Study};
+use crate::capture::PLAN_MODALITY;
 use crate::dicom::{display_date, display_name, printable};
+use crate::language::tr;
 use crate::service::{SeriesState, Summary};
 use crate::ui::task::sentence;
 use crate::ui::theme;
@@ -26,12 +28,14 @@ impl Thumbnails {
     }
 }
 
-/// Returns the series that the user opens.
-pub fn show<'a>(ui: &mut Ui, study: &Study, cards: &'a [Card], thumbnails: &mut Thumbnails) -> Option<&'a Series> {
+pub fn heading(ui: &mut Ui, study: &Study) {
     ui.label(RichText::new(display_name(&study.patient.name)).size(17.0).color(theme::BRIGHT));
     let facts = [printable(&study.patient.id), display_date(&study.date), printable(&study.description)];
     ui.label(muted(facts.into_iter().filter(|fact| !fact.is_empty()).collect::<Vec<_>>().join("  ·  ")));
-    ui.add_space(6.0);
+}
+
+/// Returns the series that the user opens.
+pub fn show<'a>(ui: &mut Ui, study: &Study, cards: &'a [Card], thumbnails: &mut Thumbnails) -> Option<&'a Series> {
     let mut opened = None;
     egui::ScrollArea::vertical().id_salt(study.id).auto_shrink(false).show(ui, |ui| {
         for card in cards {
@@ -53,7 +57,13 @@ fn body(ui: &mut Ui, Card { series, state, thumbnail }: &Card, thumbnails: &mut 
     match thumbnail.as_ref().and_then(|png| thumbnails.get(ui.ctx(), png)) {
         Some(texture) => paint_fitted(ui, rect, texture),
         None => {
-            let symbol = if series.is_prepared { Icon::FileText } else { Icon::Hourglass };
+            let symbol = match &series.modality[..] {
+                PLAN_MODALITY => Icon::Route,
+                "SR" => Icon::Ruler,
+                "KO" => Icon::Star,
+                _ if series.is_prepared => Icon::FileText,
+                _ => Icon::Hourglass,
+            };
             ui.painter().rect_filled(rect, 4, theme::PANEL);
             ui.painter().text(
                 rect.center(),
@@ -69,16 +79,16 @@ fn body(ui: &mut Ui, Card { series, state, thumbnail }: &Card, thumbnails: &mut 
         ui.set_width(ui.available_width());
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
         let title =
-            Some(printable(&series.description)).filter(|title| !title.is_empty()).unwrap_or("(no description)".into());
+            Some(printable(&series.description)).filter(|title| !title.is_empty()).unwrap_or(tr("(no description)"));
         ui.add(Label::new(RichText::new(title).color(theme::BRIGHT)).truncate());
         let extent = match summary.slices {
-            2.. if series.is_prepared => format!("{} slices of {:.2} mm", summary.slices, summary.spacing_mm),
+            2.. if series.is_prepared => tr(format!("{} slices of {:.2} mm", summary.slices, summary.spacing_mm)),
             _ => counted(
                 series.instances as usize,
                 if summary.pictures > 0 || !series.is_prepared { "image" } else { "object" },
             ),
         };
-        let number = series.number.map_or(String::new(), |number| format!("No. {number}  ·  "));
+        let number = series.number.map_or(String::new(), |number| tr(format!("No. {number}")) + "  ·  ");
         ui.label(muted(format!("{number}{}  ·  {extent}", printable(&series.modality))).small());
         ui.horizontal_wrapped(|ui| {
             let (name, colour) = match state {
@@ -94,6 +104,8 @@ fn body(ui: &mut Ui, Card { series, state, thumbnail }: &Card, thumbnails: &mut 
             ui.label(RichText::new(sentence(problem)).small().color(theme::BAD));
         }
         let button = match (summary.slices, summary.pictures) {
+            _ if series.modality == PLAN_MODALITY => IconButton::named(Icon::Route, "Reopen"),
+            _ if series.modality == "DOC" => IconButton::named(Icon::Download, "Save the PDF…"),
             _ if !series.is_prepared => IconButton::named(Icon::Play, "Open"),
             (2.., _) => IconButton::primary(Icon::Play, "Open"),
             (_, 1..) => IconButton::named(Icon::Image, "View"),

@@ -1,8 +1,9 @@
 //! The sortable table of studies.
 
-use super::{Browser, MOST_STUDIES};
+use super::MOST_STUDIES;
 use crate::archive::{Study, StudyOrder};
 use crate::dicom::{display_date, display_name, printable};
+use crate::language::tr;
 use crate::ui::theme;
 use crate::ui::widgets::muted;
 use eframe::egui::{self, Align2, Color32, FontId, Key, Rect, Role, Sense, Ui, WidgetInfo, vec2};
@@ -43,18 +44,39 @@ fn paint_text(ui: &Ui, cell: Rect, text: String, size: f32, colour: Color32) -> 
     cell.left() + galley.size().x
 }
 
+/// Empty for a study that is only on the PACS.
 fn received(at_ms: i64) -> String {
     let at = chrono::DateTime::from_timestamp_millis(at_ms).unwrap_or_default().with_timezone(&chrono::Local);
-    at.format(if at.date_naive() == chrono::Local::now().date_naive() { "Today %H:%M" } else { "%Y-%m-%d" }).to_string()
+    match at.date_naive() == chrono::Local::now().date_naive() {
+        _ if at_ms == 0 => String::new(),
+        true => tr(format!("Today {}", at.format("%H:%M"))),
+        false => at.format("%Y-%m-%d").to_string(),
+    }
 }
 
-impl Browser {
+pub struct Table {
+    pub order: StudyOrder,
+    pub descending: bool,
+    pub selected: Option<i64>,
+    /// The user wants the selected study opened.
+    pub is_opening: bool,
+}
+
+impl Table {
+    pub fn newest_first(order: StudyOrder) -> Self {
+        Self { order, descending: true, selected: None, is_opening: false }
+    }
+
+    pub fn select(&mut self, study: i64) {
+        (self.selected, self.is_opening) = (Some(study), false);
+    }
+
     /// `is_current` is false while the studies still answer an earlier search.
-    pub(super) fn table(&mut self, ui: &mut Ui, studies: &[Study], is_current: bool) {
+    pub fn show(&mut self, ui: &mut Ui, studies: &[Study], is_current: bool) {
         ui.spacing_mut().item_spacing.y = 0.0;
         self.headings(ui);
         if studies.is_empty() {
-            ui.centered_and_justified(|ui| ui.label(muted("No study matches the search.")));
+            ui.centered_and_justified(|ui| ui.label(muted(tr("No study matches the search."))));
             return;
         }
         let mut area = egui::ScrollArea::vertical().auto_shrink(false);
@@ -68,7 +90,7 @@ impl Browser {
                     Some(study) => self.row(ui, study),
                     None => drop(ui.add_sized(
                         [ui.available_width(), ROW_HEIGHT],
-                        egui::Label::new(muted("There are more; search to find them.")),
+                        egui::Label::new(muted(tr("There are more; search to find them."))),
                     )),
                 }
             }
@@ -99,13 +121,13 @@ impl Browser {
                 ui.scope_id().with(name),
                 if order.is_some() { Sense::CLICK } else { Sense::hover() },
             );
-            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, format!("Sort by {name}")));
-            let is_sorted = order == Some(self.query.order);
+            response.widget_info(|| WidgetInfo::labeled(Role::Button, true, tr(format!("Sort by {name}"))));
+            let is_sorted = order == Some(self.order);
             let colour =
                 if is_sorted || (response.hovered() && order.is_some()) { theme::BRIGHT } else { theme::MUTED };
-            let end = paint_text(ui, cell, name.into(), 12.5, colour);
+            let end = paint_text(ui, cell, tr(name), 12.5, colour);
             if is_sorted {
-                let arrow = if self.query.descending { Icon::ChevronDown } else { Icon::ChevronUp };
+                let arrow = if self.descending { Icon::ChevronDown } else { Icon::ChevronUp };
                 ui.painter().text(
                     egui::pos2(end + 4.0, cell.center().y),
                     Align2::LEFT_CENTER,
@@ -116,8 +138,7 @@ impl Browser {
             }
             if let Some(order) = order.filter(|_| response.clicked()) {
                 let newest_first = matches!(order, StudyOrder::Date | StudyOrder::Arrival);
-                (self.query.order, self.query.descending) =
-                    (order, if is_sorted { !self.query.descending } else { newest_first });
+                (self.order, self.descending) = (order, if is_sorted { !self.descending } else { newest_first });
             }
         }
     }
@@ -128,7 +149,7 @@ impl Browser {
         let response = ui.interact(row, ui.scope_id().with(study.id), Sense::CLICK);
         let (patient, is_selected) = (&study.patient, self.selected == Some(study.id));
         let name = display_name(&patient.name);
-        response.widget_info(|| WidgetInfo::selected(Role::Row, true, is_selected, format!("Study of {name}")));
+        response.widget_info(|| WidgetInfo::selected(Role::Row, true, is_selected, tr(format!("Study of {name}"))));
         if is_selected || response.hovered() {
             ui.painter().rect_filled(row, 0, if is_selected { theme::CHOSEN } else { theme::PANEL });
         }
@@ -145,6 +166,10 @@ impl Browser {
         ];
         for (cell, (text, colour)) in cells(row).zip(texts) {
             paint_text(ui, cell, text, 14.0, colour);
+        }
+        if study.is_protected {
+            let at = row.left_center() + vec2(2.0, 0.0);
+            ui.painter().text(at, Align2::LEFT_CENTER, Icon::Lock.unicode(), theme::icon_font(10.0), theme::ACCENT);
         }
         if response.clicked() {
             self.select(study.id);

@@ -1,7 +1,9 @@
 //! What an empty archive shows: how to point a scanner here, and the demo.
 
 use super::Request;
+use crate::language::tr;
 use crate::settings::Settings;
+use crate::ui::settings::Tab;
 use crate::ui::watcher::Snapshot;
 use crate::ui::widgets::{IconButton, icon, muted};
 use crate::ui::{Start, theme};
@@ -16,32 +18,30 @@ pub fn show(ui: &mut Ui, snapshot: &Snapshot, settings: &Settings) -> Option<Req
     };
     let body = |ui: &mut Ui| {
         ui.label(icon(Icon::ScanLine, 44.0, theme::ACCENT));
-        ui.label(RichText::new("No scans yet").size(26.0).color(theme::BRIGHT));
-        ui.label("Enter these as a DICOM storage destination on the scanner. Series appear here as they arrive.");
+        ui.label(RichText::new(tr("No scans yet")).size(26.0).color(theme::BRIGHT));
+        ui.label(tr("Enter these as a DICOM storage destination on the scanner. Series appear here as they arrive."));
         ui.add_space(6.0);
-        let host =
-            if address.ip().is_unspecified() { "this computer's address".into() } else { address.ip().to_string() };
+        let host = if address.ip().is_unspecified() { tr("this computer's address") } else { address.ip().to_string() };
         theme::bar(16, 12).corner_radius(6).show(ui, |ui| {
             ui.columns(3, |columns| {
                 let facts = [("AE title", ae_title.to_string()), ("Host", host), ("Port", address.port().to_string())];
                 for (ui, (name, value)) in columns.iter_mut().zip(facts) {
-                    ui.label(muted(name).small());
+                    ui.label(muted(tr(name)).small());
                     ui.label(RichText::new(value).size(17.0).color(theme::BRIGHT));
                 }
             });
         });
-        let step = match address.ip().is_loopback() {
-            true => {
-                "Only this computer can send for now. To let a scanner in, set bind = \"0.0.0.0\" under [receiver] and list"
-            }
-            false => "Other computers get in only if you list",
-        };
-        ui.label(muted(format!("{step} the scanner under [peers] in {}.", settings.file.display())));
+        ui.label(muted(tr(match address.ip().is_loopback() {
+            true => "Only this computer can send for now. The settings let other computers connect.",
+            false => "A scanner is refused until you allow it. It shows in the status bar once it has called.",
+        })));
         ui.add_space(12.0);
         let buttons = |ui: &mut Ui| {
             let demo = ui.add(IconButton::primary(Icon::FlaskConical, "Try the demo")).clicked();
             let import = ui.add(IconButton::named(Icon::Import, "Import files")).clicked();
-            demo.then_some(Request::Go(Start::Demo)).or(import.then_some(Request::Import))
+            let set_up = ui.add(IconButton::named(Icon::Settings, "Set up the network")).clicked();
+            let request = demo.then_some(Request::Go(Start::Demo)).or(import.then_some(Request::Import));
+            request.or(set_up.then_some(Request::Settings(Tab::Station)))
         };
         ui.horizontal(buttons).inner
     };

@@ -8,7 +8,7 @@ fn a_scan_sent_to_the_window_appears_and_opens_on_a_double_click() {
     window.wait_for("Receiving as OSTIUM");
     let receiver = Status::of_running_service(&window.archive).unwrap().as_peer();
     for slice in scan_of("Müller^Zoë", "M-7") {
-        assert!(crate::net::store(&"CT".parse().unwrap(), &receiver, &slice).unwrap().status.is_stored());
+        assert!(crate::net::store(&Settings::default().station(), &receiver, &slice).unwrap().status.is_stored());
     }
     window.wait_for("32 slices of 0.80 mm");
     window.double_click(window.point("Study of Müller, Zoë", 0.1, 0.5));

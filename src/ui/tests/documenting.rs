@@ -1,7 +1,6 @@
 use super::*;
 use crate::dicom::{Keep, Object, Pixels, read_picture};
 use crate::plan::{Shape, Surface};
-use crate::service::Listening;
 use image::AnimationDecoder;
 use std::path::PathBuf;
 
@@ -13,11 +12,8 @@ fn only_capture(archive: &Archive) -> PathBuf {
 
 #[test]
 fn an_annotated_capture_reaches_the_pacs_in_the_source_study() {
-    let pacs_folder = tempfile::tempdir().unwrap();
-    let pacs = Archive::open(pacs_folder.path(), None).unwrap();
-    let listening = Listening::start(&pacs, &Settings::default(), ([127, 0, 0, 1], 0).into()).unwrap();
-    let settings = format!("captures.send_to = 'OSTIUM@{}'", listening.address);
-    let mut window = Window::viewing(toml::from_str(&settings).unwrap());
+    let server = Pacs::start();
+    let (pacs, listening, mut window) = (&server.archive, &server.listening, Window::viewing(server.as_default()));
     let view = |window: &Window, x, y| window.point("Endoscopic view", x, y);
 
     window.click("Pen");
@@ -44,7 +40,7 @@ fn an_annotated_capture_reaches_the_pacs_in_the_source_study() {
     window.click("Send");
     window.wait_for("Sent to");
 
-    let (path, source) = (only_capture(&pacs), window.harness.state().viewer.as_ref().unwrap().series().clone());
+    let (path, source) = (only_capture(pacs), window.harness.state().viewer.as_ref().unwrap().series().clone());
     let data = Object::open(&path, Keep::Sequences).unwrap().data;
     let texts = [tags::STUDY_INSTANCE_UID, tags::PATIENT_ID, tags::IMAGE_COMMENTS].map(|tag| data.text(tag));
     assert_eq!(texts, [source.study.uid.as_str(), "P1", "Left side"]);

@@ -2,7 +2,9 @@
 
 mod browsing;
 mod documenting;
+mod keeping;
 mod planning;
+mod sharing;
 mod viewing;
 mod volumes;
 
@@ -10,8 +12,9 @@ use super::{App, Session, Start};
 use crate::archive::Archive;
 use crate::demo;
 use crate::dicom::{Builder, new_uid};
+use crate::language::Language;
 use crate::plan::Plan;
-use crate::settings::Settings;
+use crate::settings::{LiveSettings, Overrides, Settings};
 use dicom_dictionary_std::tags;
 use eframe::egui::{self, Key, Pos2, Role, vec2};
 use egui_kittest::Harness;
@@ -44,11 +47,39 @@ fn scan_of(name: &str, id: &str) -> Vec<Builder> {
     slices
 }
 
-fn harness(archive: &Archive, mut settings: Settings, start: Start) -> Harness<'static, App> {
-    (settings.receiver.port, settings.receiver.quiet_seconds) = (0, 1);
-    let session = Session::new(archive, settings, start);
+/// On any free port.
+fn live(mut settings: Settings) -> LiveSettings {
+    settings.receiver.quiet_seconds = 1;
+    settings.workstation.language.get_or_insert(Language::En);
+    LiveSettings::new(settings, Overrides { port: Some(0), ..Overrides::default() })
+}
+
+fn harness(archive: &Archive, settings: Settings, start: Start) -> Harness<'static, App> {
+    let session = Session::new(archive, live(settings), start);
     let builder = Harness::builder().with_size(vec2(1100.0, 760.0)).with_step_dt(0.05).allow_missing_glyphs().wgpu();
     builder.build_eframe(|creation| App::new(creation, session).unwrap())
+}
+
+/// Another Ostium, which lets ours search and retrieve.
+struct Pacs {
+    archive: Archive,
+    listening: crate::service::Listening,
+    _folder: tempfile::TempDir,
+}
+
+impl Pacs {
+    fn start() -> Self {
+        let _folder = tempfile::tempdir().unwrap();
+        let archive = Archive::open(_folder.path(), None).unwrap();
+        let settings = live(Settings::parse("peers.ward = { ae_title = 'OSTIUM', host = '127.0.0.1' }").unwrap());
+        let listening =
+            crate::service::Listening::start(&archive, &settings, ([127, 0, 0, 1], 0).into(), &Default::default());
+        Self { archive, listening: listening.unwrap(), _folder }
+    }
+
+    fn as_default(&self) -> Settings {
+        Settings::parse(&format!("captures.send_to = 'OSTIUM@{}'", self.listening.address)).unwrap()
+    }
 }
 
 impl Window {

@@ -4,6 +4,7 @@ use super::Viewer;
 use super::filing::Subject;
 use super::gauges::Gauge;
 use super::tools::Tool;
+use crate::language::tr;
 use crate::plan::{Bookmark, Layout, Mode, Pane, Reveal, Scope, Slices};
 use crate::ui::Start;
 use crate::ui::widgets::IconButton;
@@ -30,6 +31,8 @@ pub enum Action {
     Play,
     ExportFlight,
     Capture,
+    SendPlan,
+    Report,
     Cruise,
     Guide,
     HoldShaft,
@@ -47,7 +50,7 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
-pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 38] = [
+pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 40] = [
     (Action::Show(Mode::Endoscopy), Icon::Aperture, "Endoscopy", plain(Key::Num1)),
     (Action::Show(Mode::Volume), Icon::Box, "Volume", plain(Key::Num2)),
     (Action::Show(Mode::Surface), Icon::Skull, "Surface", plain(Key::Num3)),
@@ -84,6 +87,8 @@ pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 38] = [
     (Action::Play, Icon::Play, "Play or pause the flight", plain(Key::Space)),
     (Action::ExportFlight, Icon::Clapperboard, "Export flight", command(Key::E)),
     (Action::Capture, Icon::Camera, "Capture", plain(Key::C)),
+    (Action::SendPlan, Icon::Send, "Send plan", command(Key::P)),
+    (Action::Report, Icon::FileText, "Report", command(Key::R)),
     (Action::Help, Icon::Keyboard, "Keys", plain(Key::F1)),
     (Action::Leave, Icon::ArrowLeft, "Patients", command(Key::W)),
 ];
@@ -195,7 +200,8 @@ impl Viewer {
             }
             Action::Bookmark => {
                 let is_unused = |name: &String| plan.bookmarks.iter().all(|bookmark| bookmark.name != *name);
-                let name = (1..=usize::MAX).map(|number| format!("View {number}")).find(is_unused).unwrap_or_default();
+                let name =
+                    (1..=usize::MAX).map(|number| tr(format!("View {number}"))).find(is_unused).unwrap_or_default();
                 plan.bookmarks.push(Bookmark { name, camera, scope: plan.scope });
             }
             Action::NextScope => {
@@ -215,6 +221,11 @@ impl Viewer {
             Action::Play => self.toggle_playing(),
             Action::ExportFlight => self.begin_capture(Subject::Flight),
             Action::Capture => self.begin_capture(Subject::Still),
+            Action::SendPlan => {
+                self.stop_moving();
+                self.sending_plan = Some(Default::default());
+            }
+            Action::Report => self.begin_report(context),
             Action::Help => self.shows_help = true,
         }
     }

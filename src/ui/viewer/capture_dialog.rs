@@ -1,9 +1,11 @@
 //! The preview that names the patient and the destination before a picture or a flight is filed.
 
 use super::fields::row;
-use super::filing::{Filed, Filing, Subject, Target};
+use super::filing::{Filed, Filing, Subject};
+use super::targets::Targets;
 use super::{Surround, Viewer};
 use crate::case::{LONGEST_NOTE, Order};
+use crate::language::tr;
 use crate::render::{Content, MOST_PIXELS, Quality};
 use crate::settings::Settings;
 use crate::ui::task::Task;
@@ -14,7 +16,6 @@ use crate::ui::widgets::{
 use eframe::egui::{self, Ui};
 use image::RgbImage;
 use lucide_icons::Icon;
-use std::path::PathBuf;
 
 const SIDE_WIDTH: f32 = 300.0;
 const PREVIEW_HEIGHT: u32 = 560;
@@ -24,9 +25,7 @@ pub struct CaptureDialog {
     content: Content,
     height: u32,
     note: String,
-    /// `None` until the settings have been looked at.
-    target: Option<Target>,
-    choosing: Option<Task<Option<PathBuf>>>,
+    targets: Targets,
     /// What `picture` is, or is being, rendered for.
     order: Option<Order>,
     rendering: Option<Task<(RgbImage, bool)>>,
@@ -48,8 +47,7 @@ impl Viewer {
             content: if shows_slice_only { Content::Layout } else { Content::Endoscope },
             height: if subject == Subject::Still { 720 } else { 480 },
             note: String::new(),
-            target: None,
-            choosing: None,
+            targets: Targets::default(),
             order: None,
             rendering: None,
             picture: None,
@@ -66,10 +64,7 @@ impl Viewer {
             Some(Ok(Filed::File(path))) => return surround.toasts.success(format!("Saved as {}", path.display())),
             Some(Ok(Filed::Record(delivery, series))) => {
                 self.capture_series = series;
-                return match delivery {
-                    Some(delivery) => surround.toasts.follow(delivery),
-                    None => surround.toasts.success("Filed in the study, in the local archive."),
-                };
+                return surround.toasts.filed(Vec::from_iter(delivery));
             }
             Some(Err(failure)) => (capture.failure, capture.is_confirmed) = (Some(failure), false),
             None => {}
@@ -148,7 +143,7 @@ impl Viewer {
 
     fn file_capture(&self, context: &egui::Context, capture: &mut CaptureDialog) {
         let (Some(target), Some(order), true, None) =
-            (capture.target.clone(), capture.order.clone(), capture.is_confirmed, &capture.filing)
+            (capture.targets.target.clone(), capture.order.clone(), capture.is_confirmed, &capture.filing)
         else {
             return;
         };
@@ -172,13 +167,13 @@ impl CaptureDialog {
     fn form(&mut self, ui: &mut Ui, settings: &Settings) {
         ui.set_width(SIDE_WIDTH);
         ui.add_enabled_ui(!self.is_confirmed, |ui| {
-            let label = ui.label(muted("Note"));
+            let label = ui.label(muted(tr("Note")));
             let field = egui::TextEdit::multiline(&mut self.note)
                 .char_limit(LONGEST_NOTE)
                 .desired_rows(3)
                 .desired_width(f32::INFINITY)
                 .return_key(None);
-            let field = ui.add(field.hint_text("Burned into the caption")).labelled_by(label.id);
+            let field = ui.add(field.hint_text(tr("Burned into the caption"))).labelled_by(label.id);
             if ui.is_enabled()
                 && ui.memory(|memory| memory.focused().is_none())
                 && !ui.input(|input| input.pointer.any_down())
@@ -196,7 +191,7 @@ impl CaptureDialog {
             };
             row(ui, "Pixels high", |ui, _| _ = segmented(ui, &mut self.height, &heights));
             ui.add_space(6.0);
-            self.destinations(ui, settings);
+            self.targets.show(ui, settings, if self.subject == Subject::Still { &["png"] } else { &["avi", "gif"] });
         });
         ui.add_space(8.0);
         if self.is_confirmed {
@@ -213,14 +208,7 @@ impl CaptureDialog {
             }
             return;
         }
-        let (symbol, name) = match &self.target {
-            Some(Target::Record(Some(_))) => (Icon::Send, "Send"),
-            Some(Target::File(path)) if path.exists() => (Icon::Save, "Replace the file"),
-            Some(Target::File(_)) => (Icon::Save, "Save"),
-            _ => (Icon::Archive, "File it"),
-        };
-        if ui.add(IconButton::primary(symbol, name).key("Enter")).clicked()
-            || ui.input(|input| input.key_pressed(egui::Key::Enter))
+        if ui.add(self.targets.button().key("Enter")).clicked() || ui.input(|input| input.key_pressed(egui::Key::Enter))
         {
             // Rendering starts over if that is what failed.
             self.order.take_if(|_| self.failure.is_some());
@@ -230,55 +218,4 @@ impl CaptureDialog {
             ui.colored_label(theme::BAD, failure);
         }
     }
-
-    fn destinations(&mut self, ui: &mut Ui, settings: &Settings) {
-        let endings: &[&str] = if self.subject == Subject::Still { &["png"] } else { &["avi", "gif"] };
-        let target = self.target.get_or_insert_with(|| Target::Record(settings.default_destination()));
-        if let Some(Ok(Some(path))) = Task::finish(&mut self.choosing) {
-            *target = Target::File(path);
-        }
-        ui.label(muted("Destination"));
-        for destination in settings.destinations() {
-            ui.radio_value(target, Target::Record(Some(destination.clone())), destination.to_string());
-        }
-        ui.radio_value(target, Target::Record(None), "The local archive only");
-        for &ending in endings {
-            let is_chosen = matches!(target, Target::File(path) if path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)));
-            if ui.radio(is_chosen, format!("A file ({})", ending.to_uppercase())).clicked() {
-                *target = Target::File(
-                    if let Target::File(path) = target { path.clone() } else { suggested_path() }
-                        .with_extension(ending),
-                );
-            }
-        }
-        let Target::File(path) = target else {
-            if settings.destinations().is_empty() {
-                ui.label(muted("No PACS is set up. Add one under [peers] in the settings file.").small());
-            }
-            return;
-        };
-        ui.horizontal(|ui| {
-            let mut typed = path.to_string_lossy().into_owned();
-            let field = ui.add_sized([ui.available_width() - 30.0, 22.0], egui::TextEdit::singleline(&mut typed));
-            ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("File name"));
-            if field.changed() {
-                *path = typed.into();
-            }
-            if ui.add(IconButton::new(Icon::FolderOpen, "Choose a place").small()).clicked() {
-                let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                self.choosing =
-                    Some(Task::spawn(ui.ctx(), move |_| Ok(rfd::FileDialog::new().set_file_name(name).save_file())));
-            }
-        });
-        ui.label(muted("The caption names the patient.").small());
-    }
-}
-
-/// The name tells nothing of the patient.
-fn suggested_path() -> PathBuf {
-    let folders = directories::UserDirs::new();
-    let folder = folders
-        .as_ref()
-        .map(|folders| folders.picture_dir().filter(|folder| folder.is_dir()).unwrap_or(folders.home_dir()).to_owned());
-    folder.unwrap_or_default().join(chrono::Local::now().format("ostium-%Y%m%d-%H%M%S").to_string())
 }

@@ -2,6 +2,7 @@
 
 use super::fields::{row, slider};
 use crate::case::Case;
+use crate::language::tr;
 use crate::plan::ClipPlane;
 use crate::ui::theme;
 use crate::ui::widgets::IconButton;
@@ -13,7 +14,7 @@ const THINNEST_MM: f32 = 1.0;
 pub fn show(ui: &mut Ui, case: &mut Case) {
     let ((low, high), plan) = (case.volume.grid().bounds(), &mut case.plan);
     let mut is_cropped = plan.clipping.crop.is_some();
-    if ui.checkbox(&mut is_cropped, "Crop box").changed() {
+    if ui.checkbox(&mut is_cropped, tr("Crop box")).changed() {
         plan.clipping.crop = is_cropped.then_some([low, high]);
     }
     if let Some([from, to]) = &mut plan.clipping.crop {

@@ -3,6 +3,7 @@
 use super::planner::Sight;
 use super::tools::Tool;
 use super::{Viewer, marks};
+use crate::language::tr;
 use crate::plan::{Easel, Glide};
 use crate::render::{Mark, drawing_marks, notice_marks, orientation_marks, planning_marks};
 use crate::ui::theme;
@@ -42,7 +43,7 @@ impl Viewer {
         }
         let searching = self.navigator.is_searching().then_some("Finding the way…");
         if let Some(work) = self.stage.lag(plan).or(self.planner.doing()).or(searching) {
-            overlay.push(Mark::plate(Vec2::splat(10.0), Vec2::ZERO, work, 13.0, theme::WARNING.to_array()));
+            overlay.push(Mark::plate(Vec2::splat(10.0), Vec2::ZERO, tr(work), 13.0, theme::WARNING.to_array()));
         }
         marks::paint(ui, rect, overlay);
     }

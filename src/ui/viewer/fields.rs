@@ -1,6 +1,7 @@
 //! Labelled rows of controls, aligned in columns.
 
 use crate::case::Case;
+use crate::language::tr;
 use crate::ui::widgets::muted;
 use eframe::egui::{self, Ui};
 use std::ops::RangeInclusive;
@@ -11,7 +12,7 @@ const VALUE_WIDTH: f32 = 58.0;
 /// A label in a column of its own, and what follows it, which is given the label's ID.
 pub fn row(ui: &mut Ui, label: &str, body: impl FnOnce(&mut Ui, egui::Id)) {
     ui.horizontal(|ui| {
-        let label = ui.label(muted(label));
+        let label = ui.label(muted(tr(label)));
         ui.add_space((LABEL_WIDTH - label.rect.width() - ui.spacing().item_spacing.x).max(0.0));
         body(ui, label.id);
     });
@@ -62,7 +63,7 @@ pub fn value_field(ui: &mut Ui, label: &str, voxel_value: &mut f32, least: f32, 
         .update_while_editing(false);
     let field =
         field.custom_parser(typed).suffix(if is_ct { " HU" } else { "" }).max_decimals(if unit < 1.0 { 4 } else { 0 });
-    let label = ui.label(muted(label));
+    let label = ui.label(muted(tr(label)));
     if ui.add_sized([72.0, 22.0], field).labelled_by(label.id).changed() {
         *voxel_value = value / unit;
     }

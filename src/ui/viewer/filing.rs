@@ -1,10 +1,10 @@
 //! The work behind the capture dialog: rendering a document and putting it where it belongs.
 
-use crate::capture::{Animation, CaptureSeries, Frames};
+use super::targets::Target;
+use crate::capture::{Animation, DocumentSeries, Frames};
 use crate::case::{Case, Order, write_png};
 use crate::render::Renderer;
 use crate::service;
-use crate::settings::Destination;
 use crate::ui::task::Link;
 use image::RgbImage;
 use std::path::PathBuf;
@@ -15,31 +15,24 @@ pub enum Subject {
     Flight,
 }
 
-#[derive(Clone, PartialEq)]
-pub enum Target {
-    /// The local archive, and from there a PACS if there is one.
-    Record(Option<Destination>),
-    File(PathBuf),
-}
-
 pub enum Filed {
     /// With its place in the outbox, and the series as it now stands.
-    Record(Option<i64>, CaptureSeries),
+    Record(Option<i64>, DocumentSeries),
     File(PathBuf),
 }
 
 pub struct Filing {
     pub case: Case,
     pub note: String,
-    pub series: CaptureSeries,
+    pub series: DocumentSeries,
     pub target: Target,
 }
 
 impl Filing {
     pub fn still(self, picture: &RgbImage) -> anyhow::Result<Filed> {
         let picture = self.case.captioned(picture, &self.note);
-        match self.target {
-            Target::File(path) => write_png(&picture, &path).map(|()| Filed::File(path)),
+        match &self.target {
+            Target::File(path) => write_png(&picture, path).map(|()| self.saved(path)),
             Target::Record(_) => self.record(Frames::one(&picture)?),
         }
     }
@@ -58,7 +51,7 @@ impl Filing {
                 let mut animation = Animation::create(path)?;
                 film(&mut |frame, _| Ok(animation.push(frame)?))?;
                 animation.finish()?;
-                Ok(Filed::File(path.clone()))
+                Ok(self.saved(path))
             }
             Target::Record(_) => {
                 let mut frames = Frames::default();
@@ -68,9 +61,13 @@ impl Filing {
         }
     }
 
+    fn saved(&self, path: &std::path::Path) -> Filed {
+        self.case.audit_export(path);
+        Filed::File(path.into())
+    }
+
     fn record(mut self, frames: Frames) -> anyhow::Result<Filed> {
         let document = self.case.document(&mut self.series, frames, &self.note)?;
-        let destination = if let Target::Record(destination) = &self.target { destination.as_ref() } else { None };
-        Ok(Filed::Record(service::file_document(&self.case.archive, &document, destination)?, self.series))
+        Ok(Filed::Record(service::file_document(&self.case.archive, &document, self.target.peer())?, self.series))
     }
 }

@@ -3,6 +3,7 @@
 use super::Viewer;
 use super::fields::share_slider;
 use crate::dicom::printable;
+use crate::language::tr;
 use crate::plan::Fusion;
 use crate::render::Fused;
 use crate::service::Summary;
@@ -68,10 +69,10 @@ impl Viewer {
             .map(|card| &card.series)
             .filter(|series| series.id != own.id && Summary::of(series).slices >= 2);
         if others.clone().next().is_none() && fusion.is_none() {
-            ui.label(muted("The study has no other scan to lay over this one.").small());
+            ui.label(muted(tr("The study has no other scan to lay over this one.")).small());
             return;
         }
-        if ui.radio(fusion.is_none(), "No fusion").clicked() {
+        if ui.radio(fusion.is_none(), tr("No fusion")).clicked() {
             *fusion = None;
         }
         for series in others {

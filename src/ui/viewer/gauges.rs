@@ -2,6 +2,7 @@
 
 use super::planner::{Outcome, Sight};
 use super::{Viewer, marks};
+use crate::language::tr;
 use crate::plan::{Airspace, Cavity, Measurement, Opening, Quantity};
 use crate::render::{Mark, measurement_marks};
 use crate::ui::theme;
@@ -40,7 +41,7 @@ impl Viewer {
                 match (spot.and_then(|spot| self.thickness(sight, spot)), spot.and_then(|spot| easel.project(spot))) {
                     (Some(thickness), _) => measurement_marks(&thickness, &easel),
                     (None, Some(at)) if matches!(sight, Sight::Wall(_)) => {
-                        let text = format!("No air within {} mm", Measurement::THICKEST_MM);
+                        let text = tr(format!("No air within {} mm", Measurement::THICKEST_MM));
                         vec![Mark::plate(at + vec2(13.0, -8.0), vec2(0.0, 1.0), text, 12.5, theme::TEXT.to_array())]
                     }
                     _ => Vec::new(),

@@ -4,6 +4,7 @@ use super::actions::Action;
 use super::tools::Tool;
 use super::{Surround, Viewer};
 use crate::dicom::printable;
+use crate::language::tr;
 use crate::plan::{Mode, Pane, Reveal};
 use crate::ui::widgets::{IconButton, muted, patient_line, warning_badges};
 use crate::ui::{Start, theme};
@@ -19,6 +20,12 @@ impl Viewer {
             ui.add_space(8.0);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 ui.shrink_clip_rect(ui.max_rect());
+                let is_named = ui.available_width() > 560.0;
+                for action in [Action::Report, Action::SendPlan] {
+                    self.button(ui, action, |symbol, name| {
+                        if is_named { IconButton::named(symbol, name) } else { IconButton::new(symbol, name) }
+                    });
+                }
                 let is_outdated = |card: &&crate::ui::watcher::Card| {
                     card.series.id == self.series().id && card.series.revision > self.series().revision
                 };
@@ -36,15 +43,18 @@ impl Viewer {
     fn stack_choice(&mut self, ui: &mut Ui) {
         let (stacks, mut chosen) = (&self.case.scan.survey.stacks, self.case.plan.stack);
         if stacks.len() == 1 {
-            ui.label(muted(stacks[0].label()));
+            ui.label(muted(tr(stacks[0].label())));
             return;
         }
-        let choice = egui::ComboBox::from_id_salt("stack").selected_text(stacks[chosen].label()).show_ui(ui, |ui| {
-            for (index, stack) in stacks.iter().enumerate() {
-                ui.add_enabled_ui(stack.slices.len() > 1, |ui| ui.selectable_value(&mut chosen, index, stack.label()));
-            }
-        });
-        ui.ctx().accesskit_node_builder(choice.response.id, |node| node.set_label("Stack"));
+        let choice =
+            egui::ComboBox::from_id_salt("stack").selected_text(tr(stacks[chosen].label())).show_ui(ui, |ui| {
+                for (index, stack) in stacks.iter().enumerate() {
+                    ui.add_enabled_ui(stack.slices.len() > 1, |ui| {
+                        ui.selectable_value(&mut chosen, index, tr(stack.label()))
+                    });
+                }
+            });
+        ui.ctx().accesskit_node_builder(choice.response.id, |node| node.set_label(tr("Stack")));
         if chosen != self.case.plan.stack {
             self.leaving_for = Some(Start::Series(Box::new(self.series().clone()), Some(chosen)));
         }

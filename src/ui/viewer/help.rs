@@ -1,6 +1,7 @@
 //! The overlay that lists the keys.
 
 use super::actions::{ACTIONS, Action};
+use crate::language::tr;
 use crate::ui::theme;
 use crate::ui::widgets::{dialog, muted};
 use eframe::egui::{self, RichText, Ui};
@@ -36,11 +37,11 @@ const GAMEPAD: [(&str, &str); 7] = [
 ];
 
 fn list(ui: &mut Ui, title: &str, entries: impl IntoIterator<Item = (impl Into<String>, &'static str)>) {
-    ui.label(RichText::new(title).color(theme::ACCENT));
+    ui.label(RichText::new(tr(title)).color(theme::ACCENT));
     egui::Grid::new(title).spacing([14.0, 3.0]).min_row_height(16.0).show(ui, |ui| {
         for (keys, meaning) in entries {
-            ui.label(RichText::new(keys).size(13.0).color(theme::BRIGHT));
-            ui.label(muted(meaning).size(13.0));
+            ui.label(RichText::new(tr(keys.into())).size(13.0).color(theme::BRIGHT));
+            ui.label(muted(tr(meaning)).size(13.0));
             ui.end_row();
         }
     });
@@ -49,7 +50,7 @@ fn list(ui: &mut Ui, title: &str, entries: impl IntoIterator<Item = (impl Into<S
 
 /// True once it is closed.
 pub fn show(context: &egui::Context) -> bool {
-    dialog(context, "Keys and mouse", 900.0, |ui| {
+    dialog(context, "Keys and mouse", 1040.0, |ui| {
         ui.columns(3, |columns| {
             list(&mut columns[0], "Flying", FLYING);
             list(&mut columns[1], "In a slice", SLICES);

@@ -19,14 +19,17 @@ mod navigator;
 mod panel;
 mod picture;
 mod pilot;
+mod plan_dialog;
 mod plan_panel;
 mod planner;
 mod presets;
 mod profile;
+mod report_dialog;
 mod saver;
 mod slices;
 mod stage;
 mod structures;
+mod targets;
 mod timeline;
 mod tools;
 mod transfer;
@@ -37,8 +40,9 @@ use super::toasts::Toasts;
 use super::watcher::Watcher;
 use super::{Start, theme};
 use crate::archive::Series;
-use crate::capture::CaptureSeries;
+use crate::capture::DocumentSeries;
 use crate::case::Case;
+use crate::language::tr;
 use crate::plan::{Camera, History, Pane, Plan, Preset};
 use crate::render::{Blitter, Gpu};
 use crate::settings::Settings;
@@ -55,16 +59,19 @@ pub struct Opened {
     home: Camera,
     presets: Vec<(String, Preset)>,
     handling: pilot::Handling,
+    /// A document's plan has taken the place of unsent work, which was filed.
+    has_displaced: bool,
 }
 
 impl Opened {
-    pub fn new(case: Case, gpu: &Gpu) -> anyhow::Result<Self> {
+    pub fn new(case: Case, gpu: &Gpu, has_displaced: bool) -> anyhow::Result<Self> {
         Ok(Self {
             stage: stage::Stage::new(&case, gpu)?,
             home: case.entrance().camera,
             presets: presets::load(&case.archive)?,
             handling: pilot::Handling::load(&case.archive)?,
             case,
+            has_displaced,
         })
     }
 }
@@ -96,7 +103,9 @@ pub struct Viewer {
     history: History,
     saver: saver::Saver,
     capture: Option<capture_dialog::CaptureDialog>,
-    capture_series: CaptureSeries,
+    capture_series: DocumentSeries,
+    sending_plan: Option<plan_dialog::PlanDialog>,
+    report: Option<report_dialog::ReportDialog>,
     shows_help: bool,
     /// The plan as the last frame left it, and when it last changed.
     seen: (Plan, f64),
@@ -110,9 +119,16 @@ pub struct Viewer {
 
 impl Viewer {
     pub fn new(context: &egui::Context, opened: Opened, blitter: Blitter, toasts: &mut Toasts) -> Self {
-        let Opened { case, stage, home, presets, handling } = opened;
+        let Opened { case, stage, home, presets, handling, has_displaced } = opened;
+        if has_displaced {
+            toasts.success("The plan that you had here is kept in the study, as a card of its own.");
+        }
         if let Some(problem) = &case.plan_problem {
-            toasts.failure(format!("{} It is kept, and the viewer starts afresh.", sentence(&problem.to_string())));
+            toasts.failure(format!(
+                "{} {}",
+                sentence(&problem.to_string()),
+                tr("It is kept, and the viewer starts afresh.")
+            ));
         }
         Self {
             picture: Default::default(),
@@ -131,7 +147,9 @@ impl Viewer {
             history: History::new(case.plan.clone()),
             saver: saver::Saver::start(context, case.clone()),
             capture: None,
-            capture_series: CaptureSeries::default(),
+            capture_series: DocumentSeries::default(),
+            sending_plan: None,
+            report: None,
             shows_help: false,
             seen: (case.plan.clone(), 0.0),
             has_jumped: false,
@@ -187,6 +205,8 @@ impl Viewer {
         self.finish_jobs(context, surround.toasts);
         self.shows_help = self.shows_help && !help::show(context);
         self.capture_dialog(context, &mut surround);
+        self.plan_dialog(context, &mut surround);
+        self.report_dialog(context, &mut surround);
         self.keep(context, surround.toasts);
         self.leaving_for.take()
     }
@@ -203,7 +223,7 @@ impl Viewer {
                 Pane::Endoscope => "Endoscopic",
                 Pane::Slice(axis) => axis.name(),
             };
-            response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, format!("{name} view")));
+            response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Image, true, tr(format!("{name} view"))));
             match pane {
                 Pane::Endoscope => self.endoscope(ui, &response),
                 Pane::Slice(axis) => self.slice(ui, &response, axis),

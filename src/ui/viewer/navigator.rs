@@ -3,6 +3,7 @@
 use super::Viewer;
 use super::fields::{row, slider};
 use super::pilot::frame_seconds;
+use crate::language::tr;
 use crate::plan::{Camera, Guidance, Mode, Route, Shaft};
 use crate::ui::task::Task;
 use crate::ui::theme;
@@ -128,20 +129,20 @@ impl Viewer {
             origins = vec![(Origin::Best, "Either"), (Origin::Nostril(0), "Right"), (Origin::Nostril(1), "Left")];
         }
         origins.push((Origin::Camera, "Camera"));
-        ui.label(muted(if origins.len() > 2 { "From which nostril" } else { "From" }).small());
+        ui.label(muted(tr(if origins.len() > 2 { "From which nostril" } else { "From" })).small());
         if let (true, Some(route)) = (segmented(ui, &mut self.navigator.origin, &origins), &self.case.plan.route) {
             self.case.plan.route = Some(Route { starts: self.starts(), target: route.target, guidance: None });
         }
         let Some(guidance) = self.case.plan.guidance().cloned() else {
             match self.case.plan.route {
                 Some(_) => busy(ui, "Finding the way…"),
-                None => drop(ui.label(muted("Press J, and click a target in any view.").small())),
+                None => drop(ui.label(muted(tr("Press J, and click a target in any view.")).small())),
             }
             return;
         };
         ui.colored_label(
             if guidance.blockage.is_some() { theme::WARNING } else { theme::GOOD },
-            format!("{}.", guidance.summary()),
+            tr(format!("{}.", guidance.summary())),
         );
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
@@ -153,14 +154,14 @@ impl Viewer {
             if let Some(along_mm) = along_mm {
                 if ui
                     .add(IconButton::named(Icon::Navigation, name).small())
-                    .on_hover_text("Go and look at it")
+                    .on_hover_text(tr("Go and look at it"))
                     .clicked()
                 {
                     self.jump_along(&guidance, (along_mm - 5.0).max(0.0));
                     self.case.plan.slices.follow(guidance.way.point_at(along_mm));
                 }
                 let keep = ui.add(IconButton::named(Icon::Clapperboard, "As flight").small());
-                if keep.on_hover_text("Replace the timeline's flight with this way").clicked() {
+                if keep.on_hover_text(tr("Replace the timeline's flight with this way")).clicked() {
                     self.case.plan.flight = guidance.way.flight();
                 }
             }
@@ -179,10 +180,10 @@ impl Viewer {
             if self.case.plan.open_question().is_some() {
                 busy(ui, "Trying it…");
             } else {
-                ui.colored_label(if reach.reaches() { theme::GOOD } else { theme::WARNING }, first);
-                ui.label(rest.join(" "));
+                ui.colored_label(if reach.reaches() { theme::GOOD } else { theme::WARNING }, tr(first));
+                ui.label(rest.map(tr).join(" "));
             }
-            ui.checkbox(&mut self.case.plan.shaft.is_shown, "Draw that line in the slices");
+            ui.checkbox(&mut self.case.plan.shaft.is_shown, tr("Draw that line in the slices"));
         }
         ui.horizontal(|ui| {
             self.button(ui, super::actions::Action::HoldShaft, |symbol, _| {

@@ -4,6 +4,7 @@ use super::fields::{share_slider, slider, units, value_field};
 use super::presets::Presets;
 use super::tools::Tool;
 use super::{Viewer, clipping, histogram, tuning};
+use crate::language::tr;
 use crate::plan::{GreyWindow, Look, Mode, Preset, Scope};
 use crate::ui::theme;
 use crate::ui::watcher::Watcher;
@@ -14,8 +15,10 @@ use lucide_icons::Icon;
 pub fn section(ui: &mut Ui, title: &str, is_open: bool, forced: Option<bool>, body: impl FnOnce(&mut Ui)) {
     egui::Frame::new().inner_margin(egui::Margin::symmetric(12, 5)).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 5.0;
-        let header =
-            egui::CollapsingHeader::new(RichText::new(title).color(theme::BRIGHT)).default_open(is_open).open(forced);
+        let header = egui::CollapsingHeader::new(RichText::new(tr(title)).color(theme::BRIGHT))
+            .id_salt(title)
+            .default_open(is_open)
+            .open(forced);
         let chevron = |ui: &mut Ui, openness: f32, response: &egui::Response| {
             let symbol = if openness > 0.5 { Icon::ChevronDown } else { Icon::ChevronRight };
             ui.painter().text(
@@ -144,7 +147,7 @@ impl Viewer {
             ui.horizontal(row).inner
         });
         if index == 0 {
-            ui.label(muted("Press N to keep a view.").small());
+            ui.label(muted(tr("Press N to keep a view.")).small());
         }
         if let Some((camera, scope)) = chosen {
             self.jump_to(camera);

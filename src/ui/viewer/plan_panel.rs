@@ -6,6 +6,7 @@ use super::fields::slider;
 use super::gauges::Gauge;
 use super::panel::section;
 use super::tools::Tool;
+use crate::language::tr;
 use crate::plan::{Rehearsal, volume_text};
 use crate::ui::theme;
 use crate::ui::watcher::Card;
@@ -33,7 +34,7 @@ impl Viewer {
             }
         }
         if let Some(gauge) = chosen {
-            ui.label(muted(Gauge::ALL[gauge as usize].2).small());
+            ui.label(muted(tr(Gauge::ALL[gauge as usize].2)).small());
         }
         let (plan, mut number) = (&mut self.case.plan, 0);
         plan.measurements.retain_mut(|measurement| {
@@ -47,8 +48,10 @@ impl Viewer {
                     measurement.points.first().into_iter().for_each(|&at| plan.slices.follow(at));
                 }
                 let kind = measurement.kind();
-                let field =
-                    egui::TextEdit::singleline(&mut measurement.name).hint_text(kind).id_salt(number).char_limit(125);
+                let field = egui::TextEdit::singleline(&mut measurement.name)
+                    .hint_text(tr(kind))
+                    .id_salt(number)
+                    .char_limit(125);
                 ui.add_sized([ui.available_width() - 26.0, 22.0], field);
                 !ui.add(IconButton::new(Icon::Trash, &format!("Delete measurement {number}")).small()).clicked()
             };
@@ -62,12 +65,12 @@ impl Viewer {
         slider(ui, "Ball", &mut self.planner.ball_mm, 2.0..=16.0, " mm");
         let rehearsal = &mut self.case.plan.rehearsal;
         if rehearsal.cuts() == 0 {
-            ui.label(muted("Press 7, and click or drag over tissue. The scan itself is never changed.").small());
+            ui.label(muted(tr("Press 7, and click or drag over tissue. The scan itself is never changed.")).small());
             return;
         }
         let is_cleared = egui::Sides::new().show(
             ui,
-            |ui| ui.colored_label(theme::BRIGHT, format!("{} removed", volume_text(rehearsal.removed_mm3()))),
+            |ui| ui.colored_label(theme::BRIGHT, tr(format!("{} removed", volume_text(rehearsal.removed_mm3())))),
             |ui| ui.add(IconButton::new(Icon::Trash, "Put it all back").small()).clicked(),
         );
         if is_cleared.1 {

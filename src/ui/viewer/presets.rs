@@ -3,6 +3,7 @@
 use crate::archive::{Archive, ArchiveError};
 use crate::case::Case;
 use crate::dicom::printable;
+use crate::language::tr;
 use crate::plan::Preset;
 use crate::ui::watcher::Watcher;
 use crate::ui::widgets::{IconButton, segmented};
@@ -53,9 +54,9 @@ impl Presets {
         });
         ui.horizontal(|ui| {
             let field =
-                egui::TextEdit::singleline(&mut self.new_name).hint_text("Save these settings as…").char_limit(40);
+                egui::TextEdit::singleline(&mut self.new_name).hint_text(tr("Save these settings as…")).char_limit(40);
             let field = ui.add_sized([ui.available_width() - 30.0, 22.0], field);
-            ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("Preset name"));
+            ui.ctx().accesskit_node_builder(field.id, |node| node.set_label(tr("Preset name")));
             let (name, is_entered) = (
                 printable(&self.new_name).trim().to_owned(),
                 field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)),

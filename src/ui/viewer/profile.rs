@@ -2,6 +2,7 @@
 
 use super::Viewer;
 use super::actions::Action;
+use crate::language::tr;
 use crate::plan::Guidance;
 use crate::ui::theme;
 use crate::ui::widgets::IconButton;
@@ -59,7 +60,7 @@ fn paint(painter: &egui::Painter, plot: Rect, Guidance { way, blockage, .. }: &G
 
     let write = |x: f32, align: Align2, text: String, colour: Color32| {
         painter
-            .text(pos2(x, plot.top() - CAPTION_HEIGHT + 2.0), align, text, FontId::proportional(12.0), colour)
+            .text(pos2(x, plot.top() - CAPTION_HEIGHT + 2.0), align, tr(text), FontId::proportional(12.0), colour)
             .right()
             + 14.0
     };

@@ -4,8 +4,9 @@ use super::Viewer;
 use super::fields::{row, share_slider, slider};
 use super::planner::Outcome;
 use super::tools::Tool;
-use crate::case::{Case, write_stl};
+use crate::case::Case;
 use crate::dicom::printable;
+use crate::language::tr;
 use crate::plan::{Camera, Measurement, Palette, Reveal, volume_text};
 use crate::shape::{MESH_ENDINGS, Space};
 use crate::ui::theme;
@@ -52,7 +53,7 @@ impl Viewer {
         }
         let load = ui.add(IconButton::named(Icon::FolderOpen, "Load files…").small());
         if load
-            .on_hover_text("STL, OBJ, PLY, DICOM SEG or RTSTRUCT. Meshes can also be dropped on the window.")
+            .on_hover_text(tr("STL, OBJ, PLY, DICOM SEG or RTSTRUCT. Meshes can also be dropped on the window."))
             .clicked()
         {
             self.load_structures(ui.ctx(), || rfd::FileDialog::new().pick_files().unwrap_or_default());
@@ -62,11 +63,11 @@ impl Viewer {
     fn segmenting_controls(&mut self, ui: &mut Ui) {
         let planner = &mut self.planner;
         if self.tools.tool == Tool::Grow {
-            ui.label(muted("Click a seed. Air and bone grow to their own edges.").small());
+            ui.label(muted(tr("Click a seed. Air and bone grow to their own edges.")).small());
             share_slider(ui, "Tolerance", &mut planner.growth.tolerance, 0.01);
             slider(ui, "Reach", &mut planner.growth.reach_mm, 5.0..=150.0, " mm");
         } else if self.tools.tool == Tool::Brush {
-            ui.label(muted("Paints the chosen structure, or a new one.").small());
+            ui.label(muted(tr("Paints the chosen structure, or a new one.")).small());
             segmented(ui, &mut planner.brush_adds, &[(true, "Add"), (false, "Take away")]);
             slider(ui, "Brush", &mut planner.brush_mm, 1.0..=30.0, " mm");
         }
@@ -107,7 +108,7 @@ impl Viewer {
             drop(ui.add(egui::TextEdit::singleline(&mut structure.name).char_limit(60)).labelled_by(label))
         });
         share_slider(ui, "Opacity", &mut structure.opacity, 0.05);
-        ui.checkbox(&mut structure.is_at_risk, "At risk: colour the wall near it");
+        ui.checkbox(&mut structure.is_at_risk, tr("At risk: colour the wall near it"));
         if self.case.plan.mode == crate::plan::Mode::Volume && structure.shape.mesh().is_closed {
             let palettes = [
                 (None, "Surface"),
@@ -118,7 +119,7 @@ impl Viewer {
             segmented(ui, &mut structure.palette, &palettes);
         }
         if let Some(warning) = structure.warning(&self.case.volume) {
-            ui.label(egui::RichText::new(warning).small().color(theme::WARNING));
+            ui.label(egui::RichText::new(tr(warning)).small().color(theme::WARNING));
         }
         if let Some(space) = structure.space {
             let other = if space == Space::Lps { Space::Ras } else { Space::Lps };
@@ -137,18 +138,18 @@ impl Viewer {
                 self.glide_to(Camera::upright(eye, structure.shape.mesh().centre() - eye));
             }
             if ui.add(IconButton::new(Icon::Download, "Export as STL").small()).clicked() {
-                let structure = structure.clone();
+                let (case, structure) = (self.case.clone(), structure.clone());
                 self.planner.start(context, "Exporting…", move || {
                     let Some(path) = rfd::FileDialog::new().set_file_name("structure.stl").save_file() else {
                         return Ok(Outcome::Nothing);
                     };
-                    write_stl(&structure, &path)
+                    case.write_stl(&structure, &path)
                         .map(|()| Outcome::Said(format!("Saved as {}, in LPS millimetres.", path.display())))
                 });
             }
             let others = self.case.plan.structures.all.iter().enumerate().filter(|other| other.0 != index);
             ui.add_enabled_ui(others.clone().next().is_some(), |ui| {
-                ui.menu_button("Distance to", |ui| {
+                ui.menu_button(tr("Distance to"), |ui| {
                     for (_, other) in
                         others.filter(|other| ui.button(printable(&other.1.name)).clicked()).collect::<Vec<_>>()
                     {

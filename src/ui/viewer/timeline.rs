@@ -2,6 +2,7 @@
 
 use super::Viewer;
 use super::actions::Action;
+use crate::language::tr;
 use crate::plan::{Clipping, Flight};
 use crate::ui::theme;
 use crate::ui::widgets::{IconButton, muted};
@@ -74,7 +75,7 @@ impl Viewer {
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Timeline"));
         ui.painter().rect_filled(rect, 5, theme::GROUND);
         if self.case.plan.flight.keyframes().is_empty() {
-            let hint = "To record a flight, press K at each place it should pass.";
+            let hint = tr("To record a flight, press K at each place it should pass.");
             ui.painter_at(rect).text(
                 rect.center(),
                 Align2::CENTER_CENTER,
@@ -102,9 +103,9 @@ impl Viewer {
         }
         self.paint_track(ui, rect, &x_of);
         if !self.timeline.blocked.2.is_empty() {
-            response.on_hover_text(
+            response.on_hover_text(tr(
                 "Where the line is red, the flight meets tissue and the camera is pushed aside. Add a keyframe there.",
-            );
+            ));
         }
     }
 

@@ -1,6 +1,7 @@
 //! The drawing tools, which work alike on the wall and on a slice, and their controls.
 
 use super::marks;
+use crate::language::tr;
 use crate::plan::{Drawing, Drawings, Easel, Ink, LAYERS, Pen, Shape, Sketch};
 use crate::render::{Mark, drawing_marks};
 use crate::ui::theme;
@@ -181,12 +182,12 @@ impl Tools {
             .order(egui::Order::Foreground)
             .fade_in(false);
         let field = egui::TextEdit::singleline(text)
-            .hint_text("Type, then press Enter")
+            .hint_text(tr("Type, then press Enter"))
             .char_limit(LONGEST_LABEL)
             .desired_width(190.0)
             .margin(5);
         let field = area.show(ui.ctx(), |ui| ui.add(field)).inner;
-        ui.ctx().accesskit_node_builder(field.id, |node| node.set_label("Label text"));
+        ui.ctx().accesskit_node_builder(field.id, |node| node.set_label(tr("Label text")));
         let spot = easel.project(*at).map(|centre| Mark::Disc {
             centre,
             radius: 3.0,
@@ -212,11 +213,11 @@ impl Tools {
                 if self.ink.colour == colour {
                     ui.painter().circle_stroke(rect.center(), 11.5, (1.5, theme::BRIGHT));
                 }
-                if response.on_hover_text(name).clicked() {
+                if response.on_hover_text(tr(name)).clicked() {
                     self.ink.colour = colour;
                 }
             }
-            ui.color_edit_button_srgb(&mut self.ink.colour).on_hover_text("Any other colour");
+            ui.color_edit_button_srgb(&mut self.ink.colour).on_hover_text(tr("Any other colour"));
         });
         super::fields::slider(ui, "Size", &mut self.ink.size, 1.0..=16.0, "");
         super::fields::share_slider(ui, "Opacity", &mut self.ink.opacity, 0.1);
@@ -226,8 +227,8 @@ impl Tools {
                 let (number, is_hidden) = (layer + 1, &mut drawings.hidden_layers[layer]);
                 let choice =
                     ui.add_sized([32.0, 22.0], egui::Button::new(number.to_string()).selected(self.ink.layer == layer));
-                ui.ctx().accesskit_node_builder(choice.id, |node| node.set_label(format!("Layer {number}")));
-                if choice.on_hover_text(format!("Draw on layer {number}")).clicked() {
+                ui.ctx().accesskit_node_builder(choice.id, |node| node.set_label(tr(format!("Layer {number}"))));
+                if choice.on_hover_text(tr(format!("Draw on layer {number}"))).clicked() {
                     self.ink.layer = layer;
                 }
                 let (symbol, verb) = if *is_hidden { (Icon::EyeOff, "Show") } else { (Icon::Eye, "Hide") };

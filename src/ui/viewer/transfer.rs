@@ -3,6 +3,7 @@
 use super::fields::{share_slider, units, value_field};
 use super::{histogram, tuning};
 use crate::case::Case;
+use crate::language::tr;
 use crate::plan::{Stop, Transfer, TransferPreset};
 use crate::ui::theme;
 use crate::ui::widgets::{IconButton, muted, segmented};
@@ -50,7 +51,7 @@ impl TransferEditor {
         self.graph(ui, &scan.levels, &mut medium.transfer);
         ui.horizontal(|ui| match self.selected {
             Some(index) => self.stop_fields(ui, &mut medium.transfer, index, units),
-            None => _ = ui.label(muted("Drag a stop or all; double click to add one.").small()),
+            None => _ = ui.label(muted(tr("Drag a stop or all; double click to add one.")).small()),
         });
         share_slider(ui, "Edges only", &mut medium.gradient_weight, 0.0);
         tuning::lighting(ui, &mut medium.lighting);
@@ -60,8 +61,8 @@ impl TransferEditor {
         let mut stop = transfer.stops()[index];
         ui.spacing_mut().button_padding.x = 2.0;
         value_field(ui, "Stop at", &mut stop.value, -32_768.0, units);
-        ui.color_edit_button_srgb(&mut stop.colour).on_hover_text("Its colour");
-        ui.label(muted(format!("{:.0} %/mm", 100.0 * stop.opacity)).small());
+        ui.color_edit_button_srgb(&mut stop.colour).on_hover_text(tr("Its colour"));
+        ui.label(muted(tr(format!("{:.0} %/mm", 100.0 * stop.opacity))).small());
         transfer.set(index, stop);
         if ui.add_enabled(transfer.stops().len() > 2, IconButton::new(Icon::Trash, "Delete the stop").small()).clicked()
         {

@@ -162,11 +162,15 @@ impl Ostium {
 
     /// Runs statements on the catalogue behind the product's back.
     pub fn sql(&self, statements: &'static str) {
+        self.try_sql(statements).unwrap();
+    }
+
+    pub fn try_sql(&self, statements: &'static str) -> sqlx::Result<()> {
         use sqlx::{ConnectOptions, Connection};
         let options = sqlx::sqlite::SqliteConnectOptions::new().filename(self.path("data/catalogue.sqlite"));
         let mut connection = pollster::block_on(options.connect()).unwrap();
-        pollster::block_on(sqlx::raw_sql(statements).execute(&mut connection)).unwrap();
-        pollster::block_on(connection.close()).unwrap();
+        let outcome = pollster::block_on(sqlx::raw_sql(statements).execute(&mut connection));
+        outcome.and(pollster::block_on(connection.close()))
     }
 
     pub fn lose_catalogue(&self) {

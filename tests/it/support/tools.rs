@@ -6,6 +6,15 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+/// While the socket lasts, the port goes only to someone who asks for its number.
+pub fn reserve_port() -> (Socket, u16) {
+    let reserved = Socket::new(Domain::IPV4, Type::STREAM, None).unwrap();
+    reserved.set_reuse_address(true).unwrap();
+    reserved.bind(&SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
+    let port = reserved.local_addr().unwrap().as_socket().unwrap().port();
+    (reserved, port)
+}
+
 /// Killed when dropped.
 pub struct Process(pub Child);
 
@@ -16,14 +25,10 @@ impl Process {
 
     /// Starts a server on a free port with its output silenced, and waits until it listens.
     pub fn listening(command: impl Fn(u16) -> Command) -> (Self, u16) {
-        // Reserved until the server has it: a bound socket lets in only those who ask for its number.
-        let reserved = Socket::new(Domain::IPV4, Type::STREAM, None).unwrap();
-        reserved.set_reuse_address(true).unwrap();
-        reserved.bind(&SocketAddr::from(([127, 0, 0, 1], 0)).into()).unwrap();
-        let address = reserved.local_addr().unwrap().as_socket().unwrap();
-        let process = Self::start(command(address.port()).stdout(Stdio::null()).stderr(Stdio::null()));
-        wait_for("a peer to listen", || TcpStream::connect(address).ok());
-        (process, address.port())
+        let (_reserved, port) = reserve_port();
+        let process = Self::start(command(port).stdout(Stdio::null()).stderr(Stdio::null()));
+        wait_for("a peer to listen", || TcpStream::connect(("127.0.0.1", port)).ok());
+        (process, port)
     }
 
     pub fn is_running(&mut self) -> bool {
