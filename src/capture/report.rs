@@ -126,7 +126,12 @@ impl Report<'_> {
         let (mut page, Patient { name, id, birth_date, .. }) = (Page::default(), self.patient);
         // A name in a right-to-left script would reorder whatever shared its line.
         let top = page.write(vec2(MARGIN, 40.0), lines(&display_name(name), 13.0, WIDTH), BLACK) + 2.0;
-        let facts = format!("{} {id}    {} {}", tr("Patient ID"), tr("Born"), display_date(birth_date));
+        let facts = format!(
+            "{} {id}    {} {}",
+            tr("Patient ID"),
+            tr("Born"),
+            if birth_date.is_empty() { tr("unknown") } else { display_date(birth_date) }
+        );
         let top = page.write(vec2(MARGIN, top), lines(&printable(&facts), 10.0, WIDTH), BLACK) + 6.0;
         page.0.push((vec2(MARGIN, top), Item::Rule(WIDTH)));
         (page, top + 14.0)

@@ -74,6 +74,7 @@ impl Opening {
             ui.horizontal(|ui| match &self.start {
                 Start::Series(series, _) => patient_line(ui, &series.study, 260.0),
                 Start::Document(_) => drop(ui.label(tr("Reopening the document's view and plan."))),
+                Start::Wish(wish) if wish.sources.is_empty() => drop(ui.label(tr("One moment…"))),
                 Start::Wish(wish) => {
                     drop(ui.label(printable(&format!("Looking for {}, here and on the PACS.", wish.key))))
                 }

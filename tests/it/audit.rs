@@ -5,7 +5,7 @@ use crate::support::*;
 
 #[test]
 fn the_trail_says_who_did_what_and_outlives_the_study_and_a_repair() {
-    let ostium = Ostium::with_settings("workstation.operator = 'Dr. Ada'");
+    let ostium = Ostium::with_settings("workstation.operator = 'Ward 3'");
     let named: Vec<Object> = hollow().into_iter().map(|slice| slice.with(tags::PATIENT_NAME, "=cmd|\"x\",y")).collect();
     ostium.serve().send(&named);
     ostium.json(&[&["render", Scan::UID, "--out=x.png"][..], &VIEW].concat());
@@ -22,7 +22,7 @@ fn the_trail_says_who_did_what_and_outlives_the_study_and_a_repair() {
     assert_eq!(column("action"), ["received", "opened", "exported", "exported", "deleted"]);
     assert!(
         column("actor")[0] == "SCANNER@127.0.0.1"
-            && column("actor")[1..].iter().all(|actor| actor.starts_with("Dr. Ada ("))
+            && column("actor")[1..].iter().all(|actor| actor.starts_with("Ward 3 ("))
     );
     assert!(column("detail")[3].ends_with("/copy") && column("study_uid") == [Scan::STUDY_UID; 5]);
 

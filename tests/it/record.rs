@@ -64,7 +64,7 @@ fn a_plan_never_opens_on_another_patients_scan() {
 #[test]
 fn every_document_is_valid_and_keeps_its_patient_in_any_character_set() {
     let names: [(&str, &[u8], &str); 3] = [
-        ("", b"Phantom^Test", "Dr. Who"),
+        ("", b"Phantom^Test", "Ward 3"),
         ("ISO_IR 100", b"M\xFCller^Zo\xEB", "Д-р Иванов \\ ^ = and a name that is much too long for a value"),
         ("\\ISO 2022 IR 87", b"Yamada^Tarou=\x1B$B;3ED\x1B(B", ""),
     ];

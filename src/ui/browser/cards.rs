@@ -80,7 +80,9 @@ fn body(ui: &mut Ui, Card { series, state, thumbnail }: &Card, thumbnails: &mut 
         ui.spacing_mut().item_spacing = vec2(4.0, 4.0);
         let title =
             Some(printable(&series.description)).filter(|title| !title.is_empty()).unwrap_or(tr("(no description)"));
-        ui.add(Label::new(RichText::new(title).color(theme::BRIGHT)).truncate());
+        // Only the time at its end tells one plan from another.
+        let title = Label::new(RichText::new(title).color(theme::BRIGHT));
+        ui.add(if series.modality == PLAN_MODALITY { title.wrap() } else { title.truncate() });
         let extent = match summary.slices {
             2.. if series.is_prepared => tr(format!("{} slices of {:.2} mm", summary.slices, summary.spacing_mm)),
             _ => counted(

@@ -71,8 +71,8 @@ impl<'a> Fields<'a> {
         let now = self.draft.text(&path);
         let mut chosen = &now[..];
         row(ui, label, |ui, _| {
-            ui.set_max_width(ui.min_rect().width() + ui.available_width().min(380.0));
-            if segmented(ui, &mut chosen, options) {
+            let size = egui::vec2(ui.available_width().min(380.0) - 4.0, 24.0);
+            if ui.allocate_ui(size, |ui| segmented(ui, &mut chosen, options)).inner {
                 self.draft.set_text(&path, chosen);
             }
         });

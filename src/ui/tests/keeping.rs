@@ -21,7 +21,7 @@ fn the_settings_page_sets_up_the_station_and_a_tested_peer_without_a_restart() {
     window.click("Save");
     window.wait_for("is no AE title");
     window.type_into(Role::TextInput, "AE title", "WARD3");
-    window.type_into(Role::TextInput, "Operator", "Dr. Ødegård");
+    window.type_into(Role::TextInput, "Operator", "Station Süd");
     window.click("Peers");
     window.type_into(Role::TextInput, "New peer's name", "Main PACS");
     window.click("Add the peer");
@@ -34,7 +34,7 @@ fn the_settings_page_sets_up_the_station_and_a_tested_peer_without_a_restart() {
     window.wait_for("answers.");
     window.click("Save");
     window.wait_for("Receiving as WARD3");
-    assert_eq!((&saved(&folder).workstation.operator[..], saved(&folder).destinations().len()), ("Dr. Ødegård", 1));
+    assert_eq!((&saved(&folder).workstation.operator[..], saved(&folder).destinations().len()), ("Station Süd", 1));
     let ourselves = Status::of_running_service(&window.archive).unwrap().as_peer();
     assert!(crate::net::echo(&saved(&folder).station(), &ourselves).is_ok());
 }

@@ -116,3 +116,17 @@ fn a_report_keeps_its_draft_is_previewed_and_takes_its_captures_along() {
     assert_eq!(modalities(&pacs.archive), ["DOC", "KO", "OT", "SR"]);
     assert!(window.plan().report.is_blank());
 }
+
+#[test]
+fn a_cancelled_pull_keeps_what_came_and_says_that_it_is_incomplete() {
+    let (pacs, mut window) = (Pacs::start(), Window::empty(Settings::default()));
+    for slice in scan_of("Doe^Jane", "J") {
+        pacs.archive.store(&slice).unwrap();
+    }
+    let (uid, from) = (&pacs.archive.all_studies().unwrap()[0].uid, pacs.as_default().destinations().remove(0));
+    let pulled =
+        crate::service::pull(&window.archive, &live(Settings::default()), &from, uid, &|counts| counts.completed < 3);
+    assert!(format!("{:#}", pulled.unwrap_err()).ends_with("it was cancelled"));
+    assert!((3..6).contains(&window.archive.all_studies().unwrap()[0].instances));
+    window.wait_for("Incomplete");
+}

@@ -70,7 +70,7 @@ impl Viewer {
             &[Action::Quarter, Action::Help],
         ];
         ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = if ui.available_width() > 1100.0 { 2.0 } else { -1.0 };
+            ui.spacing_mut().item_spacing.x = if ui.available_width() > 1100.0 { 2.0 } else { -4.0 };
             let is_named = ui.available_width() > 1560.0;
             for mode in [Mode::Endoscopy, Mode::Volume, Mode::Surface, Mode::Mip] {
                 self.button(ui, Action::Show(mode), |symbol, name| {
