@@ -92,13 +92,18 @@ impl DocumentSeries {
         for tag in REQUIRED {
             object.text(tag, "");
         }
-        let copied = REQUIRED.into_iter().chain(OPTIONAL);
-        if own_texts.iter().all(|text| text.is_ascii()) {
-            copied.fold(&mut object, |object, tag| object.copy(scan, tag));
-        } else {
-            copied
-                .fold(&mut object, |object, tag| object.copy_as_utf8((scan, scan), tag))
-                .text(tags::SPECIFIC_CHARACTER_SET, UTF_8);
+        let has_value = |tag: &Tag| !scan.code(*tag).is_empty() || !scan.items(*tag).is_empty();
+        let needs_utf8 = !own_texts.iter().all(|text| text.is_ascii());
+        for tag in REQUIRED.into_iter().chain(OPTIONAL).filter(has_value) {
+            object.copy_mended((scan, scan), tag, needs_utf8);
+        }
+        if needs_utf8 {
+            object.text(tags::SPECIFIC_CHARACTER_SET, UTF_8);
+        }
+        let has_method =
+            [tags::DEIDENTIFICATION_METHOD, tags::DEIDENTIFICATION_METHOD_CODE_SEQUENCE].iter().any(has_value);
+        if scan.code(tags::PATIENT_IDENTITY_REMOVED) == "YES" && !has_method {
+            object.text(tags::DEIDENTIFICATION_METHOD, "Not stated in the source images");
         }
         self.count += 1;
         let now = Local::now();

@@ -180,6 +180,10 @@ pub fn measurement_report(
     let title = ["126000", "DCM", "Imaging Measurement Report"];
     document(source, &mut object, title, vec![(source.series_uid, source.images())], content);
     object.text(tags::COMPLETION_FLAG, "COMPLETE").text(tags::VERIFICATION_FLAG, "UNVERIFIED");
-    object.items(tags::PERFORMED_PROCEDURE_CODE_SEQUENCE, []);
+    let mut scheme = Builder::default();
+    scheme.text(tags::CODING_SCHEME_DESIGNATOR, "99OSTIUM").text(tags::CODING_SCHEME_NAME, "Ostium");
+    object
+        .items(tags::PERFORMED_PROCEDURE_CODE_SEQUENCE, [])
+        .items(tags::CODING_SCHEME_IDENTIFICATION_SEQUENCE, [scheme]);
     object
 }

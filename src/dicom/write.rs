@@ -2,7 +2,7 @@
 
 use super::dataset::{Element, Value};
 use super::syntax::IMPLICIT_LITTLE;
-use super::{DataSet, DicomError, PREAMBLE_BYTES};
+use super::{DataSet, DicomError, PREAMBLE_BYTES, valid_date};
 use dicom_core::value::{DataSetSequence, PrimitiveValue};
 use dicom_core::{DataDictionary, DataElement, Tag, VR, dictionary::DataDictionaryEntry};
 use dicom_dictionary_std::{StandardDataDictionary, tags};
@@ -116,18 +116,24 @@ impl Builder {
         builder
     }
 
-    /// Copies an attribute of `source`, which is `object` or an item in it, with its text turned into UTF-8.
-    pub fn copy_as_utf8(&mut self, (object, source): (&DataSet, &DataSet), tag: Tag) -> &mut Self {
+    /// Copies an attribute of `source`, which is `object` or an item in it, and mends what scanners get wrong
+    /// in its form. Its text keeps its bytes, or is turned into UTF-8.
+    pub fn copy_mended(&mut self, (object, source): (&DataSet, &DataSet), tag: Tag, as_utf8: bool) -> &mut Self {
         let item = |item: &DataSet| {
-            let mut copy = Self::default();
-            item.tags().filter(|tag| tag.1 != 0).fold(&mut copy, |copy, tag| copy.copy_as_utf8((object, item), tag));
+            let (mut copy, kept) = (Self::default(), item.tags().filter(|tag| tag.1 != 0));
+            kept.fold(&mut copy, |copy, tag| copy.copy_mended((object, item), tag, as_utf8));
             copy
         };
+        let (code, bytes) = (source.code(tag), source.bytes(tag));
+        let unpadded = &bytes[..bytes.iter().rposition(|byte| !b" \0".contains(byte)).map_or(0, |last| last + 1)];
         match source.element(tag).map(|element| element.vr) {
-            Some(_) if tag == tags::SPECIFIC_CHARACTER_SET => self.text(tag, UTF_8),
+            Some(_) if as_utf8 && tag == tags::SPECIFIC_CHARACTER_SET => self.text(tag, UTF_8),
             Some(VR::SQ) => self.items(tag, source.items(tag).iter().map(item)),
-            Some(vr @ (VR::LO | VR::LT | VR::PN | VR::SH | VR::ST | VR::UC | VR::UT)) => {
-                self.bytes(tag, vr, source.text_within(object, tag).into())
+            Some(VR::DA) if code.is_ascii() => self.text(tag, valid_date(&code).unwrap_or(code)),
+            Some(VR::TM) if code.is_ascii() => self.text(tag, code.replace(':', "")),
+            Some(VR::CS) if tag == tags::PATIENT_SEX && code.is_ascii() => self.text(tag, code.to_uppercase()),
+            Some(vr @ (VR::AS | VR::CS | VR::LO | VR::LT | VR::PN | VR::SH | VR::ST | VR::UC | VR::UI | VR::UT)) => {
+                self.bytes(tag, vr, if as_utf8 { source.text_within(object, tag).into() } else { unpadded.into() })
             }
             _ => self.copy(source, tag),
         }

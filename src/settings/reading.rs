@@ -73,10 +73,11 @@ fn locate(text: &str, offset: usize, message: &str) -> String {
     let number = before.matches('\n').count();
     let line = text.lines().nth(number).unwrap_or_default().trim();
     let key: String = line.split(['=', '#']).next().unwrap_or_default().trim().chars().take(60).collect();
-    let secret = ["password", "token"].into_iter().find(|secret| line.to_lowercase().contains(secret));
+    let uncommented = line.split(" #").next().unwrap_or_default().to_lowercase();
+    let secret = ["password", "token"].into_iter().find(|secret| uncommented.contains(secret));
     // Neither the line nor the parser's message may repeat a secret, and a stray line may be the rest of one.
     let (key, message) = match secret {
-        Some(secret) if !message.starts_with("unknown field") => {
+        Some(secret) if !message.starts_with("unknown field") && !message.starts_with("missing field") => {
             (secret, "it has to be a text in single quotes, on one line")
         }
         _ if !line.contains('=') && !line.starts_with('[') && (line.len() > 24 || secret.is_some()) => ("", message),

@@ -71,7 +71,16 @@ fn every_document_is_valid_and_keeps_its_patient_in_any_character_set() {
     for (character_set, name, operator) in names {
         let named =
             |slice: Object| slice.with(tags::PATIENT_NAME, name).with(tags::SPECIFIC_CHARACTER_SET, character_set);
-        let plain = |slice: Object| if character_set.is_empty() { slice } else { named(slice) };
+        // As real scanners and anonymisers write them.
+        let slips = [
+            (tags::ACCESSION_NUMBER, "A12\0"),
+            (tags::PATIENT_SEX, "f\0"),
+            (tags::PATIENT_BIRTH_DATE, "1961.02.03"),
+            (tags::STUDY_TIME, "10:15:00"),
+            (tags::PATIENT_IDENTITY_REMOVED, "YES"),
+            (tags::DEIDENTIFICATION_METHOD, ""),
+        ];
+        let plain = |slice: Object| slips.iter().fold(named(slice), |slice, (tag, value)| slice.with(*tag, value));
         let (ostium, pacs) =
             (Ostium::holding(&hollow().into_iter().map(plain).collect::<Vec<_>>()), StoreScp::start(&[]));
         save_a_plan(&ostium);
