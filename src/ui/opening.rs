@@ -76,7 +76,7 @@ impl Opening {
                 Start::Document(_) => drop(ui.label(tr("Reopening the document's view and plan."))),
                 Start::Wish(wish) if wish.sources.is_empty() => drop(ui.label(tr("One moment…"))),
                 Start::Wish(wish) => {
-                    drop(ui.label(printable(&format!("Looking for {}, here and on the PACS.", wish.key))))
+                    drop(ui.label(tr(printable(&format!("Looking for {}, here and on the PACS.", wish.key)))))
                 }
                 _ => {
                     drop(ui.label(tr("Generating a sinus phantom, and sending it to the receiver as a scanner would.")))
