@@ -1,9 +1,9 @@
 //! Copies the archive as it stands at one instant, and brings such a copy back.
 
 use super::database::{FILE_NAME, USERS_LOCK};
-use super::recovery::damaged_folder;
+use super::recovery::set_catalogue_aside;
 use super::seal::Examined;
-use super::{Action, Archive, ArchiveError, Result, deletion, disk, now_ms};
+use super::{Action, Archive, ArchiveError, Result, deletion, disk};
 use pollster::block_on;
 use serde::Serialize;
 use sqlx::sqlite::SqliteConnectOptions;
@@ -104,11 +104,7 @@ impl Archive {
         }
         let alone = disk::try_lock_file(&folder.join(USERS_LOCK))?.ok_or(ArchiveError::InUse)?;
         // A service that has just been installed has made an empty one.
-        for name in ["-wal", "-shm", ""].map(|suffix| format!("{FILE_NAME}{suffix}")) {
-            if folder.join(&name).exists() {
-                fs::rename(folder.join(&name), damaged_folder(folder)?.join(format!("{}-{name}", now_ms())))?;
-            }
-        }
+        set_catalogue_aside(folder)?;
         fs::remove_dir_all(folder.join("cache")).ok();
         copy_file(&from.join(FILE_NAME), &folder.join(UNFINISHED))?;
         let copied = copy_listed(from, folder, progress)?;

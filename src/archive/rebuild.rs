@@ -1,7 +1,7 @@
 //! Replaces a damaged catalogue, and saves from it what the files cannot tell.
 
-use super::recovery::damaged_folder;
-use super::{Archive, ArchiveError, Result, database, disk, now_ms};
+use super::recovery::set_catalogue_aside;
+use super::{Archive, ArchiveError, Result, database, disk};
 use std::path::{Path, PathBuf};
 
 /// Each is tried alone, since the damage may lie in any table.
@@ -48,15 +48,9 @@ impl Archive {
             outcome => return outcome.map(|archive| (archive, None)),
         }
         let alone = disk::try_lock_file(&folder.join(database::USERS_LOCK))?.ok_or(ArchiveError::InUse)?;
-        let (aside, now) = (damaged_folder(folder)?, now_ms());
-        let renamed = |name: &str| aside.join(format!("{now}-{name}"));
-        for name in ["-wal", "-shm", ""].map(|suffix| format!("{}{suffix}", database::FILE_NAME)) {
-            if folder.join(&name).exists() {
-                std::fs::rename(folder.join(&name), renamed(&name))?;
-            }
-        }
+        let set_aside_as = set_catalogue_aside(folder)?;
         drop(alone);
-        let (archive, set_aside_as) = (Self::open(folder, reserve_bytes)?, renamed(database::FILE_NAME));
+        let archive = Self::open(folder, reserve_bytes)?;
         let is_all_salvaged = archive.salvage(&set_aside_as).unwrap_or(false);
         Ok((archive, Some(Rebuilt { set_aside_as, is_all_salvaged })))
     }

@@ -1,9 +1,12 @@
 //! Brings the catalogue up to date with shelves whose process died. Also rebuilds a lost catalogue.
 
+use super::database::FILE_NAME;
 use super::seal::{Examined, Seal};
 use super::{Archive, ArchiveError, Outcome, Result, disk, shelf};
 use std::fs;
 use std::path::{Path, PathBuf};
+
+const DAMAGED: &str = "damaged";
 
 impl Archive {
     pub(super) fn recover(&self) -> Result<()> {
@@ -112,7 +115,19 @@ impl Archive {
 }
 
 pub fn damaged_folder(data_folder: &Path) -> Result<PathBuf> {
-    let folder = data_folder.join("damaged");
+    let folder = data_folder.join(DAMAGED);
     disk::create_private_folder(&folder)?;
     Ok(folder)
+}
+
+/// Returns the catalogue's new path. Its journal gets the same prefix, because SQLite pairs them by name.
+pub fn set_catalogue_aside(data_folder: &Path) -> Result<PathBuf> {
+    let now = super::now_ms();
+    let renamed = |name: &str| format!("{now}-{name}");
+    for name in ["-wal", "-shm", ""].map(|suffix| format!("{FILE_NAME}{suffix}")) {
+        if data_folder.join(&name).exists() {
+            fs::rename(data_folder.join(&name), damaged_folder(data_folder)?.join(renamed(&name)))?;
+        }
+    }
+    Ok(data_folder.join(DAMAGED).join(renamed(FILE_NAME)))
 }

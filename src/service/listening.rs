@@ -1,6 +1,6 @@
 //! Opens the ports, and moves them when the settings change.
 
-use super::receiver::{Admission, Receiver};
+use super::receiver::Receiver;
 use super::{ServiceError, Status};
 use crate::archive::Archive;
 use crate::net::{self, Tls};
@@ -29,7 +29,7 @@ impl Listening {
         address: SocketAddr,
         tls: &Tls,
     ) -> Result<Self, ServiceError> {
-        Self::open(Arc::new(Receiver::new(archive, settings, Admission::open())), address, tls)
+        Self::open(Arc::new(Receiver::new(archive, settings)), address, tls)
     }
 
     fn open(receiver: Arc<Receiver>, address: SocketAddr, tls: &Tls) -> Result<Self, ServiceError> {
@@ -85,7 +85,7 @@ pub struct Door {
 
 impl Door {
     pub fn new(archive: &Archive, settings: &LiveSettings) -> Self {
-        let receiver = Arc::new(Receiver::new(archive, settings, Admission::open()));
+        let receiver = Arc::new(Receiver::new(archive, settings));
         Self { status: Status::wanted(&settings.now()), receiver, listening: None, tried: None, is_closed: false }
     }
 

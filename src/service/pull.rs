@@ -1,6 +1,6 @@
 //! Searches a PACS, and pulls studies from it into the archive.
 
-use super::receiver::{Admission, Receiver};
+use super::receiver::Receiver;
 use super::{Listening, Status};
 use crate::archive::{Action, Archive, ArchiveError, Study};
 use crate::dicom::{Patient, valid_date};
@@ -131,7 +131,7 @@ pub fn pull(
     let (before, was_partial) =
         (stored(archive, uid)?, archive.studies_with_uid(uid)?.iter().any(|study| study.is_partly_pulled));
     archive.mark_partly_pulled(uid, true)?;
-    let receiver = Receiver::new(archive, settings, Admission::open());
+    let receiver = Receiver::new(archive, settings);
     let outcome = transfer(&receiver, from, uid, watch);
     archive.close_shelf_after(Duration::ZERO);
     let after = stored(archive, uid)?;

@@ -36,8 +36,13 @@ pub struct Receiver {
 }
 
 impl Receiver {
-    pub fn new(archive: &Archive, settings: &LiveSettings, admission: Admission) -> Self {
-        Self { archive: archive.clone(), settings: settings.clone(), admission, transfers: Mutex::default() }
+    pub fn new(archive: &Archive, settings: &LiveSettings) -> Self {
+        Self {
+            archive: archive.clone(),
+            settings: settings.clone(),
+            admission: Admission::open(),
+            transfers: Mutex::default(),
+        }
     }
 
     pub fn audit_arrival(&self, sender: String, series: i64) {
@@ -120,7 +125,7 @@ mod tests {
 
     fn receiver(folder: &tempfile::TempDir, settings: &str) -> Receiver {
         let settings = LiveSettings::new(Settings::parse(settings).unwrap(), Default::default());
-        Receiver::new(&Archive::open(folder.path(), None).unwrap(), &settings, Admission::open())
+        Receiver::new(&Archive::open(folder.path(), None).unwrap(), &settings)
     }
 
     fn caller(ae_title: &str, address: &str) -> Caller {

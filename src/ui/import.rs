@@ -2,7 +2,7 @@
 
 use super::task::{Task, sentence};
 use super::theme;
-use super::widgets::{IconButton, dialog, list_area, muted, progress_bar};
+use super::widgets::{IconButton, dialog, is_entered, list_area, muted, progress_bar};
 use crate::archive::{Archive, ImportProgress, ImportReport};
 use crate::dicom::printable;
 use crate::language::tr;
@@ -108,8 +108,7 @@ impl Import {
             let label = ui.label(muted(tr("Or type a path")));
             let field =
                 egui::TextEdit::singleline(&mut self.typed_path).desired_width(ui.available_width() - 110.0).margin(6);
-            let is_entered = ui.add(field).labelled_by(label.id).lost_focus()
-                && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            let is_entered = is_entered(&ui.add(field).labelled_by(label.id));
             let path = self.typed_path.trim().trim_matches('"');
             if (ui.add_enabled(!path.is_empty(), IconButton::named(Icon::Import, "Import it")).clicked() || is_entered)
                 && !path.is_empty()

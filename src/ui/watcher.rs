@@ -38,6 +38,7 @@ pub struct Snapshot {
     pub cards: Vec<Card>,
     /// Of the study that the cards belong to, while the browser is in sight.
     pub unsent: Unsent,
+    /// Here so that a change of language redraws the window.
     pub language: Language,
     pub outbox: Vec<Delivery>,
     pub refusals: Vec<RefusedCaller>,

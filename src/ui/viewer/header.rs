@@ -6,7 +6,7 @@ use super::{Surround, Viewer};
 use crate::dicom::printable;
 use crate::language::tr;
 use crate::plan::{Mode, Pane, Reveal};
-use crate::ui::widgets::{IconButton, muted, patient_line, warning_badges};
+use crate::ui::widgets::{IconButton, muted, name_field, patient_line, warning_badges};
 use crate::ui::{Start, theme};
 use eframe::egui::{self, Align, Layout, Ui};
 use lucide_icons::Icon;
@@ -54,7 +54,7 @@ impl Viewer {
                     });
                 }
             });
-        ui.ctx().accesskit_node_builder(choice.response.id, |node| node.set_label(tr("Stack")));
+        name_field(ui, &choice.response, "Stack");
         if chosen != self.case.plan.stack {
             self.leaving_for = Some(Start::Series(Box::new(self.series().clone()), Some(chosen)));
         }

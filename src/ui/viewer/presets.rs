@@ -6,7 +6,7 @@ use crate::dicom::printable;
 use crate::language::tr;
 use crate::plan::Preset;
 use crate::ui::watcher::Watcher;
-use crate::ui::widgets::{IconButton, segmented};
+use crate::ui::widgets::{IconButton, is_entered, name_field, segmented};
 use eframe::egui::{self, Ui};
 use lucide_icons::Icon;
 
@@ -56,13 +56,10 @@ impl Presets {
             let field =
                 egui::TextEdit::singleline(&mut self.new_name).hint_text(tr("Save these settings as…")).char_limit(40);
             let field = ui.add_sized([ui.available_width() - 30.0, 22.0], field);
-            ui.ctx().accesskit_node_builder(field.id, |node| node.set_label(tr("Preset name")));
-            let (name, is_entered) = (
-                printable(&self.new_name).trim().to_owned(),
-                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)),
-            );
+            name_field(ui, &field, "Preset name");
+            let name = printable(&self.new_name).trim().to_owned();
             if (ui.add_enabled(!name.is_empty(), IconButton::new(Icon::Save, "Save preset").small()).clicked()
-                || is_entered)
+                || is_entered(&field))
                 && !name.is_empty()
             {
                 let preset = Preset::of(&case.plan);

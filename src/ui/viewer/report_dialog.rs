@@ -154,11 +154,9 @@ impl Viewer {
         }
         // Only what the preview shows can be filed.
         let drafted = report.drafted.as_ref().filter(|_| report.asked.as_ref() == Some(&report.choice));
-        if let (true, Some(drafted), Some(target)) = (
-            ui.add_enabled(drafted.is_some(), report.targets.button()).clicked(),
-            drafted.cloned(),
-            report.targets.target.clone(),
-        ) {
+        if ui.add_enabled(drafted.is_some(), report.targets.button()).clicked()
+            && let (Some(drafted), Some(target)) = (drafted.cloned(), report.targets.target.clone())
+        {
             let case = self.case.clone();
             report.filing = Some(Task::spawn(ui.ctx(), move |_| match &target {
                 Target::File(path) => case.save_report(&drafted, path).map(|()| Filed::File(path.clone())),

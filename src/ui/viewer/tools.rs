@@ -5,7 +5,7 @@ use crate::language::tr;
 use crate::plan::{Drawing, Drawings, Easel, Ink, LAYERS, Pen, Shape, Sketch};
 use crate::render::{Mark, drawing_marks};
 use crate::ui::theme;
-use crate::ui::widgets::IconButton;
+use crate::ui::widgets::{IconButton, name_field};
 use eframe::egui::{self, Color32, Key, Response, Role, Ui, WidgetInfo};
 use glam::Vec2;
 use lucide_icons::Icon;
@@ -187,7 +187,7 @@ impl Tools {
             .desired_width(190.0)
             .margin(5);
         let field = area.show(ui.ctx(), |ui| ui.add(field)).inner;
-        ui.ctx().accesskit_node_builder(field.id, |node| node.set_label(tr("Label text")));
+        name_field(ui, &field, "Label text");
         let spot = easel.project(*at).map(|centre| Mark::Disc {
             centre,
             radius: 3.0,
@@ -227,7 +227,7 @@ impl Tools {
                 let (number, is_hidden) = (layer + 1, &mut drawings.hidden_layers[layer]);
                 let choice =
                     ui.add_sized([32.0, 22.0], egui::Button::new(number.to_string()).selected(self.ink.layer == layer));
-                ui.ctx().accesskit_node_builder(choice.id, |node| node.set_label(tr(format!("Layer {number}"))));
+                name_field(ui, &choice, &format!("Layer {number}"));
                 if choice.on_hover_text(tr(format!("Draw on layer {number}"))).clicked() {
                     self.ink.layer = layer;
                 }
