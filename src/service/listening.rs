@@ -16,7 +16,9 @@ const RETRY: Duration = Duration::from_secs(2);
 pub struct Listening {
     pub address: SocketAddr,
     pub tls_address: Option<SocketAddr>,
-    archive: Archive,
+    receiver: Arc<Receiver>,
+    limits: net::Limits,
+    /// The plain port's first.
     listeners: Vec<tokio::task::JoinHandle<()>>,
     runtime: Option<tokio::runtime::Runtime>,
 }
@@ -29,10 +31,11 @@ impl Listening {
         address: SocketAddr,
         tls: &Tls,
     ) -> Result<Self, ServiceError> {
-        Self::open(Arc::new(Receiver::new(archive, settings)), address, tls)
+        let mut listening = Self::plain(Arc::new(Receiver::new(archive, settings)), address)?;
+        listening.secure(tls).map(|()| listening)
     }
 
-    fn open(receiver: Arc<Receiver>, address: SocketAddr, tls: &Tls) -> Result<Self, ServiceError> {
+    fn plain(receiver: Arc<Receiver>, address: SocketAddr) -> Result<Self, ServiceError> {
         let settings = receiver.settings.now();
         let associations = settings.receiver.max_associations.get().into();
         let limits = net::Limits::new(associations, Duration::from_secs(settings.receiver.idle_seconds.get().into()));
@@ -41,37 +44,47 @@ impl Listening {
             .max_blocking_threads(associations + 16)
             .enable_all()
             .build()?;
-        let bind = |address| {
-            let bound = runtime.block_on(tokio::net::TcpListener::bind(address));
-            bound.map_err(|error| ServiceError::Listen(address, error))
-        };
-        let plain = bind(address)?;
-        let secure = tls.port.map(|port| Ok::<_, ServiceError>((tls.as_server()?, bind((address.ip(), port).into())?)));
-        let secure = secure.transpose()?;
-        let (address, tls_address) =
-            (plain.local_addr()?, secure.as_ref().map(|secure| secure.1.local_addr()).transpose()?);
-        let ports = std::iter::once((None, plain)).chain(secure.map(|(tls, port)| (Some(tls), port)));
-        let listeners =
-            ports.map(|(tls, port)| runtime.spawn(net::listen(port, tls, limits.clone(), receiver.clone()))).collect();
-        Ok(Self { address, tls_address, archive: receiver.archive.clone(), listeners, runtime: Some(runtime) })
+        let port = bind(&runtime, address)?;
+        let address = port.local_addr()?;
+        let listeners = vec![runtime.spawn(net::listen(port, None, limits.clone(), receiver.clone()))];
+        Ok(Self { address, tls_address: None, receiver, limits, listeners, runtime: Some(runtime) })
     }
+
+    /// Opens the TLS port anew. The plain one stays open, whatever is wrong with a certificate.
+    fn secure(&mut self, tls: &Tls) -> Result<(), ServiceError> {
+        self.close_from(1);
+        self.tls_address = None;
+        let Some((runtime, number)) = self.runtime.as_ref().zip(tls.port) else { return Ok(()) };
+        let (tls, port) = (tls.as_server()?, bind(runtime, (self.address.ip(), number).into())?);
+        self.tls_address = Some(port.local_addr()?);
+        self.listeners.push(runtime.spawn(net::listen(port, Some(tls), self.limits.clone(), self.receiver.clone())));
+        Ok(())
+    }
+
+    fn close_from(&mut self, first: usize) {
+        for listener in self.listeners.drain(first..) {
+            // Only then is the port free.
+            listener.abort();
+            self.runtime.as_ref().map(|runtime| runtime.block_on(listener));
+        }
+    }
+}
+
+fn bind(runtime: &tokio::runtime::Runtime, address: SocketAddr) -> Result<tokio::net::TcpListener, ServiceError> {
+    runtime.block_on(tokio::net::TcpListener::bind(address)).map_err(|error| ServiceError::Listen(address, error))
 }
 
 impl Drop for Listening {
     fn drop(&mut self) {
+        self.close_from(0);
         if let Some(runtime) = self.runtime.take() {
-            for listener in self.listeners.drain(..) {
-                // Only then is the port free.
-                listener.abort();
-                runtime.block_on(listener).ok();
-            }
             runtime.shutdown_background();
         }
-        self.archive.close_shelf_after(Duration::ZERO);
+        self.receiver.archive.close_shelf_after(Duration::ZERO);
     }
 }
 
-/// Whatever makes the ports be opened anew when it changes.
+/// The ports follow these. The times are those of the certificates' files.
 type Setup = (settings::Receiver, Tls, Vec<Option<std::time::SystemTime>>);
 
 /// The service's ports.
@@ -99,15 +112,12 @@ impl Door {
         if self.is_closed || self.tried.as_ref().is_some_and(is_settled) {
             return Ok(());
         }
-        let (mut status, open) =
-            (Status::wanted(&settings), |address, tls| Listening::open(self.receiver.clone(), address, tls));
-        (self.tried, self.listening) = (Some((setup, Instant::now())), None);
-        let no_tls = Tls::default();
-        let outcome = open(status.address, &settings.tls).map(|listening| self.listening = Some(listening));
-        if outcome.is_err() && settings.tls.port.is_some() {
-            // A faulty certificate must not cost the scans that come without TLS.
-            self.listening = open(status.address, &no_tls).ok();
+        if self.tried.replace((setup, Instant::now())).is_some_and(|(tried, _)| tried.0 != settings.receiver) {
+            self.listening = None;
         }
+        let mut status = Status::wanted(&settings);
+        let plain = self.listening.take().map_or_else(|| Listening::plain(self.receiver.clone(), status.address), Ok);
+        let outcome = plain.and_then(|listening| self.listening.insert(listening).secure(&settings.tls));
         if let Some(listening) = &self.listening {
             (status.address, status.tls_address) = (listening.address, listening.tls_address);
         }

@@ -137,3 +137,17 @@ fn a_certificate_that_cannot_be_used_is_named() {
     serve(all.settings("ours").replace("ours.key", "ours.crt"), "holds no unencrypted PEM key");
     serve(all.settings("ours").replace("ours.key", "theirs.key"), "KeyMismatch");
 }
+
+#[test]
+fn the_plain_port_stays_open_while_a_faulty_certificate_is_tried_again() {
+    let (all, ostium) = (Certificates::new(), Ostium::new());
+    let (server, [key, _]) = (ostium.serve(), all.pair("late"));
+    ostium.write("ostium.toml", all.settings("ours").replace("ours.key", "late.key") + "port = 0");
+    let status = |field: &str| Some(ostium.json(&["status"])).filter(|status| status[field].is_string());
+    wait_for("the complaint", || status("problem"));
+    std::fs::copy(&all.pair("ours")[0], key).unwrap();
+    // It listens on any free port, so opening it anew would change the number.
+    let mended = wait_for("the TLS port", || status("tls_address"));
+    assert_eq!(mended["address"], format!("127.0.0.1:{}", server.port));
+    server.send(&[slice(0)]);
+}
