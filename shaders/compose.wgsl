@@ -6,12 +6,15 @@ override NORMALS_FROM_DEPTH: bool;
 override UNCERTAINTY: bool;
 // 0 the wall, 1 the wall with the gathered light through it, 2 that light alone, 3 the heat map of samples.
 override SHOWS: u32;
+override HAS_SHIFTS: bool;
 
 // Indexed by the angle to the light and the angle to the eye.
 @group(0) @binding(6) var colour_tables: texture_2d_array<f32>;
 // For each slice, how far apart the measurements behind it are.
 @group(0) @binding(7) var slice_blur_mm: texture_2d<f32>;
 @group(0) @binding(8) var gathered: texture_2d<f32>;
+// From a deformed wall to where it lies at rest.
+@group(0) @binding(12) var shifts: texture_2d<f32>;
 
 const SECRETION: vec3f = vec3f(1.0, 0.87, 0.62);
 const UNCERTAIN: vec3f = vec3f(0.25, 0.55, 1.0);
@@ -39,7 +42,7 @@ fn illustrative(spot: Spot, pixel: vec2f) -> vec3f {
 
 // A wall that runs along the slices may lie anywhere within half their spacing.
 fn uncertainty_mm(spot: Spot) -> f32 {
-    let slice = clamp((shot.voxel_from_patient * vec4f(spot.position, 1.0)).z + 0.5, 0.0, shot.voxel_count.z - 1.0);
+    let slice = clamp((shot.voxel_from_patient * vec4f(spot.at_rest, 1.0)).z + 0.5, 0.0, shot.voxel_count.z - 1.0);
     return 0.5 * textureLoad(slice_blur_mm, vec2i(i32(slice), 0), 0).r * abs(dot(spot.normal, shot.slice_normal));
 }
 
@@ -64,7 +67,12 @@ fn compose(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     // Blur gives every wall a skin of values in the band; that much is no secretion.
     let skin_mm = surface.hit * 0.45 / max(dot(normal, -ray), 0.12) + 0.5;
     let veil = shot.secretion_opacity * saturate(length(extracted.xyz) - 1.0) * (1.0 - exp(-0.6 * max(surface.amount_mm - skin_mm, 0.0)));
-    let spot = Spot(shot.eye + surface.wall_mm * ray, normal, -ray, surface.wall_mm, extracted.w, veil);
+    let position = shot.eye + surface.wall_mm * ray;
+    var at_rest = position;
+    if HAS_SHIFTS {
+        at_rest += textureSampleLevel(shifts, clamped, pixel.xy / shot.size, 0.0).xyz;
+    }
+    let spot = Spot(position, at_rest, normal, -ray, surface.wall_mm, extracted.w, veil);
 
     var colour: vec3f;
     if LOOK == 0u {

@@ -7,11 +7,33 @@ struct Face {
 
 const OUTLINE: vec3f = vec3f(0.92, 0.95, 1.0);
 
+fn value_on_face(uncut: Ray, at_mm: f32) -> f32 {
+    var whole = uncut;
+    whole.start = at_mm;
+    whole.end = at_mm + 0.01;
+    var value = shot.floor;
+    begin_walk(whole, shot.eye_cell);
+    loop {
+        begin_passage(whole);
+        loop {
+            let ray = next_stretch(whole);
+            value = value_in_stretch(ray, linear(voxels, voxel_on(ray, at_mm)).r, value);
+            if passage_has_ended() {
+                break;
+            }
+        }
+        if walk_has_ended() {
+            break;
+        }
+    }
+    return value;
+}
+
 @fragment
 fn face(@builtin(position) pixel: vec4f) -> Face {
     let ray = clipped(ray_along(layer_ray(pixel.xy), DEEPEST_MM));
     let exit = exit_on(ray.direction);
-    let value = linear(voxels, voxel_on(ray, exit.w)).r;
+    let value = value_on_face(ray, exit.w);
     if exit.w <= ray.start || exit.w >= ray.end || value < shot.face_from {
         discard;
     }
@@ -36,20 +58,35 @@ fn rim(ray: vec3f) -> vec4f {
 @fragment
 fn outline(@builtin(position) pixel: vec4f) -> @location(0) vec4f {
     let direction = ray_through(pixel.xy);
-    let ray = clipped(ray_along(direction, exit_on(direction).w));
-    var index = 0.0;
-    var step = vec4f(ray.start, ray.start, shot.floor, shot.floor);
+    let whole = clipped(ray_along(direction, exit_on(direction).w));
+    var ray = whole;
+    var step = vec4f(shot.floor);
+    begin_walk(whole, shot.eye_cell);
     loop {
-        let at_mm = min(ray.start + index * ray.step_mm, ray.end);
-        step = vec4f(step.y, at_mm, step.w, linear(voxels, voxel_on(ray, at_mm)).r);
-        index = index_after(ray, index, 0.0, true);
-        if step.w >= shot.wall || at_mm >= ray.end {
+        begin_passage(whole);
+        loop {
+            ray = next_stretch(whole);
+            var index = first_index(0.0);
+            step.y = ray.start;
+            loop {
+                let at_mm = sample_mm(ray, index);
+                step = vec4f(step.y, at_mm, step.w, value_in_stretch(ray, linear(voxels, voxel_on(ray, at_mm)).r, step.w));
+                index = index_after(ray, index, 0.0, true);
+                if step.w >= shot.wall || at_mm >= ray.end {
+                    break;
+                }
+            }
+            if passage_has_ended() || step.w >= shot.wall {
+                break;
+            }
+        }
+        if walk_has_ended() || step.w >= shot.wall {
             break;
         }
     }
-    let gradient = linear(gradients, voxel_on(ray, secant(step, shot.wall))).xyz - LEVEL;
+    let gradient = shown_gradient(linear(gradients, voxel_on(ray, secant(step, shot.wall))).xyz - LEVEL);
     let slant = 1.0 - smoothstep(0.12, 0.5, abs(dot(normalize(gradient - 1e-6 * direction), direction)));
-    let is_hit = step.w >= shot.wall && step.y > ray.start;
+    let is_hit = step.w >= shot.wall && !is_cut_face(ray, step);
     let drawn = rim(direction);
     let opacity = max(drawn.a, select(0.0, 0.04 + 0.45 * slant, is_hit));
     return vec4f(mix(OUTLINE, drawn.rgb, saturate(4.0 * drawn.a)), opacity * field_cover(pixel.xy));

@@ -8,6 +8,7 @@ override SPAN: bool;
 override BISECTIONS: i32;
 
 @group(0) @binding(5) var scouted_mm: texture_2d<f32>;
+@group(0) @binding(6) var scouted_cells: texture_2d<i32>;
 
 const STEPS_PER_LEAP: i32 = 6;
 
@@ -15,6 +16,22 @@ struct Extracted {
     @location(0) surface: vec4f,
     // Longer than 1 by how surely the amount is secretion. With how open the space before the wall is.
     @location(1) normal: vec4f,
+}
+
+struct Deformed {
+    @location(0) surface: vec4f,
+    @location(1) normal: vec4f,
+    // From the wall to where it lies at rest.
+    @location(2) shift: vec4f,
+}
+
+// What a ray has met so far. Steps are as for `secant`.
+struct Trail {
+    step: vec4f,
+    // The step into the first secretion, or negative.
+    secretion: vec4f,
+    amount_mm: f32,
+    samples: f32,
 }
 
 fn crossing(ray: Ray, whole: vec4f, threshold: f32, bisections: i32) -> f32 {
@@ -35,7 +52,7 @@ fn share_in_band(values: vec2f) -> f32 {
 }
 
 fn openness(voxel: vec3f, normal: vec3f) -> f32 {
-    return saturate((shot.wall - linear(voxels, voxel + 2.0 * voxel_step(normal)).r) / (0.5 * shot.contrast) + 0.1);
+    return saturate((shot.wall - linear(voxels, voxel + 2.0 * voxel_step(heading_at_rest(normal))).r) / (0.5 * shot.contrast) + 0.1);
 }
 
 // A ray that grazes a wall runs long through its blurred skin. There the values are steep; in secretion they are even.
@@ -43,34 +60,27 @@ fn evenness(voxel: vec3f) -> f32 {
     return 1.0 - smoothstep(0.1, 0.22, slope_of(linear(gradients, voxel).xyz - LEVEL) / shot.contrast);
 }
 
-fn clear_until(pixel: vec2f) -> f32 {
-    let corners = textureGather(0, scouted_mm, clamped, (floor(pixel / shot.tile) + 1.0) / vec2f(textureDimensions(scouted_mm)));
-    return min(least(corners.xyz), corners.w);
+// From the tile's lower left corner, anticlockwise.
+fn scouts_around(pixel: vec2f) -> vec4f {
+    return textureGather(0, scouted_mm, clamped, (floor(pixel / shot.tile) + 1.0) / vec2f(textureDimensions(scouted_mm)));
 }
 
-@fragment
-fn extract(@builtin(position) pixel: vec4f) -> Extracted {
-    let ray = bounded_ray(pixel.xy, shot.view_distance_mm);
-    var index = -jitter(pixel.xy);
-    if ADAPTIVE {
-        index += max(0.0, floor((min(clear_until(pixel.xy), ray.end) - ray.start) / ray.step_mm - index));
-    }
-    let first_mm = ray.start + max(index, 0.0) * ray.step_mm;
-    var step = vec4f(first_mm, first_mm, shot.floor, shot.floor);
-    var secretion = vec4f(-1.0);
-    var amount_mm = 0.0;
-    var samples = 0.0;
+fn followed(before: Trail, ray: Ray, first: f32) -> Trail {
+    var trail = before;
+    var index = first;
     var is_done = false;
+    trail.step.y = select(ray.start + max(index, 0.0) * ray.step_mm, ray.start, DEFORMS);
     loop {
         var taken = 0;
         loop {
-            let at_mm = clamp(ray.start + index * ray.step_mm, ray.start, max(ray.start, ray.end));
-            step = vec4f(step.y, at_mm, step.w, value_at(voxel_on(ray, at_mm)));
-            secretion = select(secretion, step, secretion.x < 0.0 && step.w >= shot.secretion_from);
-            amount_mm += (step.y - step.x) * share_in_band(step.zw);
+            let at_mm = sample_mm(ray, index);
+            let step = vec4f(trail.step.y, at_mm, trail.step.w, value_in_stretch(ray, value_at(voxel_on(ray, at_mm)), trail.step.w));
+            trail.step = step;
+            trail.secretion = select(trail.secretion, step, trail.secretion.x < 0.0 && step.w >= shot.secretion_from);
+            trail.amount_mm += (step.y - step.x) * share_in_band(step.zw);
+            trail.samples += 1.0;
             is_done = step.w >= shot.wall || at_mm >= ray.end;
             index += 1.0;
-            samples += 1.0;
             taken++;
             if is_done || taken >= STEPS_PER_LEAP {
                 break;
@@ -81,23 +91,73 @@ fn extract(@builtin(position) pixel: vec4f) -> Extracted {
             break;
         }
     }
+    return trail;
+}
 
-    let is_inside = ray.start < ray.end;
-    let hit = step.w >= shot.wall && is_inside;
-    let wall_mm = select(shot.view_distance_mm, crossing(ray, step, shot.wall, BISECTIONS), hit);
-    let entry_mm = min(crossing(ray, secretion, shot.secretion_from, BISECTIONS - 1), wall_mm);
-    let secretion_mm = select(wall_mm, entry_mm, secretion.x >= 0.0 && is_inside);
-    if SPAN {
-        amount_mm = select(amount_mm, wall_mm - secretion_mm, hit);
-    }
+// `ray` is the last stretch.
+fn extracted(trail: Trail, ray: Ray) -> Extracted {
+    let is_inside = DEFORMS || ray.start < ray.end;
+    let hit = trail.step.w >= shot.wall && is_inside;
+    let wall_mm = select(shot.view_distance_mm, crossing(ray, trail.step, shot.wall, BISECTIONS), hit);
+    // The secretion may begin in an earlier stretch, which cannot be sampled any more.
+    let entry_mm = min(crossing(ray, trail.secretion, shot.secretion_from, select(BISECTIONS - 1, 0, DEFORMS)), wall_mm);
+    let secretion_mm = select(wall_mm, entry_mm, trail.secretion.x >= 0.0 && is_inside);
+    let amount_mm = select(trail.amount_mm, wall_mm - secretion_mm, SPAN && hit);
     let voxel = voxel_on(ray, wall_mm);
     var normal = -ray.direction;
     if NORMALS != 2u {
-        let falling = normalize(-gradient_at(voxel) - 1e-4 * ray.direction);
+        let falling = normalize(-shown_gradient(gradient_at(voxel)) - 1e-4 * ray.direction);
         // Inside a thin wall the gradient can point away, and where the scan is cut it tells nothing.
-        normal = select(falling + 2.0 * min(dot(falling, -ray.direction), 0.0) * ray.direction, normal, step.y == ray.start);
+        normal = select(falling + 2.0 * min(dot(falling, -ray.direction), 0.0) * ray.direction, cut_normal(ray), is_cut_face(ray, trail.step));
     }
     let sureness = evenness(voxel_on(ray, secretion_mm + 0.4 * amount_mm));
-    let surface = vec4f(wall_mm, secretion_mm, select(amount_mm, samples, COUNTS_SAMPLES), f32(hit));
+    let surface = vec4f(wall_mm, secretion_mm, select(amount_mm, trail.samples, COUNTS_SAMPLES), f32(hit));
     return Extracted(surface, vec4f(normal * (1.0 + sureness), openness(voxel, normal)));
+}
+
+fn blank_trail() -> Trail {
+    return Trail(vec4f(shot.floor), vec4f(-1.0), 0.0, 0.0);
+}
+
+@fragment
+fn extract(@builtin(position) pixel: vec4f) -> Extracted {
+    let ray = bounded_ray(pixel.xy, shot.view_distance_mm);
+    var index = -jitter(pixel.xy);
+    if ADAPTIVE {
+        let scouts = scouts_around(pixel.xy);
+        index += max(0.0, floor((min(min(least(scouts.xyz), scouts.w), ray.end) - ray.start) / ray.step_mm - index));
+    }
+    return extracted(followed(blank_trail(), ray, index), ray);
+}
+
+@fragment
+fn extract_deformed(@builtin(position) pixel: vec4f) -> Deformed {
+    var whole = bounded_ray(pixel.xy, shot.view_distance_mm);
+    var near_cell = shot.eye_cell;
+    if ADAPTIVE {
+        let scouts = scouts_around(pixel.xy);
+        let clear_mm = min(least(scouts.xyz), scouts.w);
+        let corner = vec2(clear_mm == scouts.y || (clear_mm == scouts.z && clear_mm != scouts.x), clear_mm == scouts.x || clear_mm == scouts.y);
+        near_cell = textureLoad(scouted_cells, vec2i(pixel.xy / shot.tile) + vec2i(corner), 0).x;
+        whole.start = max(whole.start, clear_mm);
+    }
+    var trail = blank_trail();
+    var ray = whole;
+    begin_walk(whole, near_cell);
+    loop {
+        begin_passage(whole);
+        loop {
+            ray = next_stretch(whole);
+            trail = followed(trail, ray, first_index(jitter(pixel.xy)));
+            if passage_has_ended() || trail.step.w >= shot.wall {
+                break;
+            }
+        }
+        if walk_has_ended() || trail.step.w >= shot.wall {
+            break;
+        }
+    }
+    let found = extracted(trail, ray);
+    let wall = shot.eye + found.surface.x * ray.direction;
+    return Deformed(found.surface, found.normal, vec4f((at_rest(wall) - wall) * found.surface.w, 0.0));
 }

@@ -38,7 +38,7 @@ fn mean_between(front: Entry, back: Entry) -> vec4f {
 
 // From 0 to 1 within its window, and 0 outside its scan.
 fn fused_at(ray: Ray, at_mm: f32) -> f32 {
-    let place = (shot.fused_from_patient * vec4f(shot.eye + at_mm * ray.direction, 1.0)).xyz;
+    let place = (shot.fused_from_patient * vec4f(at_rest(shot.eye + at_mm * ray.direction), 1.0)).xyz;
     let value = textureSampleLevel(fused_voxels, clamped, place, 0.0).r;
     return select(0.0, windowed(value, shot.fused_window), all(abs(place - 0.5) <= vec3f(0.5)));
 }
@@ -54,11 +54,11 @@ fn fused_density(level: f32) -> vec4f {
 
 // Where a ray enters and leaves the labels' box.
 fn labelled_stretch(ray: Ray) -> vec2f {
-    let origin = (shot.labels_from_patient * vec4f(shot.eye, 1.0)).xyz;
-    let heading = (shot.labels_from_patient * vec4f(ray.direction, 0.0)).xyz + 1e-12;
+    let origin = (shot.labels_from_patient * vec4f(at_rest(shot.eye), 1.0)).xyz;
+    let heading = (shot.labels_from_patient * vec4f(heading_at_rest(ray.direction), 0.0)).xyz + 1e-12;
     let faces = mat2x3f(-origin / heading, (1.0 - origin) / heading);
-    let stretch = vec2f(-least(-min(faces[0], faces[1])), least(max(faces[0], faces[1])));
-    return select(vec2f(-1e6), stretch, stretch.x < stretch.y);
+    let span = vec2f(-least(-min(faces[0], faces[1])), least(max(faces[0], faces[1])));
+    return select(vec2f(-1e6), span, span.x < span.y);
 }
 
 // Within a labelled region its own palette takes the transfer function's place.
@@ -66,7 +66,7 @@ fn with_labels(density: vec4f, ray: Ray, at_mm: f32) -> vec4f {
     if !LABELS {
         return density;
     }
-    let label = textureSampleLevel(labels, clamped, (shot.labels_from_patient * vec4f(shot.eye + at_mm * ray.direction, 1.0)).xyz, 0.0);
+    let label = textureSampleLevel(labels, clamped, (shot.labels_from_patient * vec4f(at_rest(shot.eye + at_mm * ray.direction), 1.0)).xyz, 0.0);
     return density * (1.0 - saturate(30.0 * label.a)) + LABEL_EXTINCTION * label * label.a;
 }
 
@@ -82,7 +82,7 @@ fn shaded(density: vec4f, ray: Ray, at_mm: f32) -> vec4f {
     let gradient = linear(gradients, voxel_on(ray, at_mm)).xyz - LEVEL;
     let slope = slope_of(gradient);
     let weight = mix(1.0, smoothstep(100.0, 400.0, slope), shot.gradient_weight);
-    return weight * lit(density, gradient, ray.direction, smoothstep(20.0, 120.0, slope));
+    return weight * lit(density, shown_gradient(gradient), ray.direction, smoothstep(20.0, 120.0, slope));
 }
 
 // Lays a stretch of this density and length behind what the ray has gathered.

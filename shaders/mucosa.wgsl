@@ -11,6 +11,8 @@ const SKIN: vec3f = vec3f(0.72, 0.50, 0.38);
 
 struct Spot {
     position: vec3f,
+    // Where it lies in the undeformed scan. The texture sticks to that.
+    at_rest: vec3f,
     normal: vec3f,
     to_eye: vec3f,
     distance_mm: f32,
@@ -26,7 +28,7 @@ struct Detail {
 }
 
 fn detail_at(spot: Spot) -> Detail {
-    let at = spot.position / shot.tile_mm;
+    let at = spot.at_rest / shot.tile_mm;
     let squares = spot.normal * spot.normal;
     let weights = squares * squares / dot(squares, squares);
     let x = textureSample(mucosa, repeating, at.yz) - vec4f(0.0, 0.5, 0.5, 0.5);

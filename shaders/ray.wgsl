@@ -21,18 +21,27 @@ fn least(v: vec3f) -> f32 {
 }
 
 fn ray_along(direction: vec3f, reach_mm: f32) -> Ray {
-    let heading = voxel_step(direction);
-    let origin = (shot.voxel_from_patient * vec4f(shot.eye, 1.0)).xyz;
+    let heading = voxel_step(heading_at_rest(direction));
+    let origin = (shot.voxel_from_patient * vec4f(at_rest(shot.eye), 1.0)).xyz;
     let never_zero = select(heading, vec3f(1e-7), abs(heading) < vec3f(1e-7));
     return Ray(direction, origin, never_zero, 0.0, reach_mm, shot.step_voxels * inverseSqrt(dot(heading, heading)));
 }
 
-fn clipped(whole: Ray) -> Ray {
+fn within_scan(whole: Ray) -> Ray {
     var ray = whole;
     let low_faces = -ray.origin / ray.heading;
     let high_faces = (shot.voxel_count - 1.0 - ray.origin) / ray.heading;
-    ray.start = max(0.0, -least(-min(low_faces, high_faces)));
+    ray.start = max(ray.start, -least(-min(low_faces, high_faces)));
     ray.end = min(least(max(low_faces, high_faces)), ray.end);
+    return ray;
+}
+
+// A deformed ray meets the scan's edges stretch by stretch.
+fn clipped(whole: Ray) -> Ray {
+    var ray = whole;
+    if !DEFORMS {
+        ray = within_scan(ray);
+    }
     for (var index = 0u; index < shot.cut_count; index++) {
         let cut = shot.cuts[index];
         let closing = dot(cut.xyz, ray.direction);
@@ -56,6 +65,11 @@ fn secant(step: vec4f, threshold: f32) -> f32 {
 
 fn voxel_on(ray: Ray, at_mm: f32) -> vec3f {
     return ray.origin + at_mm * ray.heading;
+}
+
+// The sample with this index, which never lies beyond either end.
+fn sample_mm(ray: Ray, index: f32) -> f32 {
+    return clamp(ray.start + index * ray.step_mm, ray.start, max(ray.start, ray.end));
 }
 
 // From 0 to 1, and different for neighbouring pixels and for each sample of a pixel.

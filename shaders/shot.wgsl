@@ -80,6 +80,8 @@ struct Shot {
     // A cut face shows the values from `face_from` on, through the slices' window.
     face_window: vec2f,
     face_from: f32,
+    // In a deformation's mesh, or -1.
+    eye_cell: i32,
     exposures: array<Exposure, 8>,
 }
 

@@ -17,6 +17,8 @@ mod render;
 mod service;
 mod settings;
 mod shape;
+mod stored;
+mod tetra;
 mod ui;
 mod volume;
 

@@ -12,12 +12,15 @@ from typing import Any
 
 import numpy as np
 import pydicom
+from meshes import write_ball, write_lattice
 from PIL import Image
-from product import VIEWS, Ostium, Vector
+from product import VIEWS, Ostium
 
 ROUNDS = 3
 MAPPERS = ["vtkFixedPointVolumeRayCastMapper", "vtkGPUVolumeRayCastMapper"]
 SLICE_MM = 1.25
+TURBINATE = ["--at=14,-55,-38", "--by=3,0,0"]
+BY_TURBINATE = ((9.0, -70.0, -38.0), (0.0, 1.0, 0.0))
 
 # A sentence with the figures, and whether the target holds.
 Rows = Iterator[tuple[str, bool]]
@@ -81,20 +84,6 @@ def volume(ostium: Ostium, _: Path) -> Rows:
     yield f"bone preset: {figures} (target 4x at 40 dB)", ratio >= 4 and decibels >= 40 and off.mean() > 10
 
 
-def write_ball(path: Path, centre: Vector, radius_mm: float, triangles: int) -> str:
-    """As a binary STL file, with at least that many triangles."""
-    rings = int(np.ceil(np.sqrt(triangles / 4))) + 1
-    down, around = np.meshgrid(np.linspace(0, np.pi, rings + 1), np.linspace(0, 2 * np.pi, 2 * rings + 1))
-    unit = np.stack([np.sin(down) * np.cos(around), np.sin(down) * np.sin(around), np.cos(down)], axis=-1)
-    points = np.round(unit, 9) * radius_mm + centre
-    a, b, c, d = points[:-1, :-1], points[:-1, 1:], points[1:, 1:], points[1:, :-1]
-    corners = np.concatenate([np.stack(three, axis=2).reshape(-1, 3, 3) for three in ((a, b, c), (a, c, d))])
-    facets = np.zeros(len(corners), dtype=[("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
-    facets["corners"] = corners
-    path.write_bytes(bytes(80) + len(facets).to_bytes(4, "little") + facets.tobytes())
-    return str(path)
-
-
 def exposure(ostium: Ostium, _: Path) -> Rows:
     tumour = write_ball(ostium.folder / "tumour.stl", (5, -25, 10), 7, 20_000)
     organ = write_ball(ostium.folder / "organ.stl", (5, -15, 18), 22, 50_000)
@@ -111,6 +100,39 @@ def exposure(ostium: Ostium, _: Path) -> Rows:
         for cut, ms, most in (("ghost", ghost, 1.1), ("section", section, 1.5)):
             figure = f"{ms:.0f} ms against {plain:.0f} ms, {ms / plain:.2f}x"
             yield f"{cut} view in {name}, 70,000 triangles: {figure} (target: within {most}x)", ms / plain <= most
+
+
+def deformation(ostium: Ostium, _: Path) -> Rows:
+    def lattice(counts: tuple[int, int, int]) -> list[str]:
+        path = write_lattice(ostium.folder / f"lattice-{counts[0]}.json", (-55, -105, -85), 120, counts)
+        return [f"--deformation={path}", "--time=0.6"]
+
+    coarse, middling, fine = lattice((5, 5, 8)), lattice((20, 20, 21)), lattice((27, 28, 28))
+    kinds: list[list[str]] = [[], coarse, middling, fine, [*middling, "--animate"]]
+    plain, few, some, many, moving = medians(lambda: [ostium.frame_ms(*flags) for flags in kinds])
+    rows = [
+        ("50,400 cells against none", some, plain, 3),
+        ("127,008 cells against 1,200", many, few, 1.5),
+        ("animating against standing still", moving, some, 1.1),
+    ]
+    for name, ms, other_ms, most in rows:
+        figure = f"{ms:.0f} ms against {other_ms:.0f} ms, {ms / other_ms:.2f}x"
+        yield f"{name}: {figure} (target: within {most}x)", ms / other_ms <= most
+
+
+def pushing(ostium: Ostium, _: Path) -> Rows:
+    pushed = ostium.folder / "pushed.json"
+
+    def one_round() -> list[float]:
+        answer = ostium.run("push", ostium.series, *TURBINATE, f"--out={pushed}").answer
+        frames = [ostium.endoscopy(BY_TURBINATE, "--frames=11", *flags) for flags in ([], [f"--deformation={pushed}"])]
+        return [answer["cells"], answer["mesh_ms"], answer["step_ms"], *(run.answer["frame_ms"] for run in frames)]
+
+    cells, mesh_ms, step_ms, plain, deformed = medians(one_round)
+    yield f"meshing a region into {cells:.0f} cells: {mesh_ms:.0f} ms (target: under 1000)", mesh_ms < 1000
+    yield f"a step of dragging: {step_ms:.0f} ms (target: under 40)", step_ms < 40
+    figure = f"{deformed:.0f} ms against {plain:.0f} ms, {deformed / plain:.2f}x"
+    yield f"a frame within that mesh: {figure} (target: within 3x)", deformed / plain <= 3
 
 
 def ways(ostium: Ostium, _: Path) -> Rows:
@@ -151,7 +173,9 @@ def scaling(ostium: Ostium, scan: Path) -> Rows:
 
 
 def main(program: str, *chosen: str) -> int:
-    groups = {group.__name__: group for group in (endoscopy, volume, exposure, ways, caches, scaling)}
+    groups = {
+        group.__name__: group for group in (endoscopy, volume, exposure, deformation, pushing, ways, caches, scaling)
+    }
     if not set(chosen) <= set(groups):
         sys.exit(f"the rows are {', '.join(groups)}")
     shortfalls = 0

@@ -61,6 +61,7 @@ class Ostium:
         optics = [f"--fov={FIELD_DEG}", f"--wall-hu={WALL_HU}", f"--view-distance={VIEW_DISTANCE_MM}"]
         return self.render(f"--eye={eye}", f"--dir={direction}", "--up=0,0,1", *optics, *flags)
 
-    def frame_ms(self) -> float:
+    def frame_ms(self, *flags: str) -> float:
         """The mean over the views of the median frame time."""
-        return sum(float(self.endoscopy(view, "--frames=11").answer["frame_ms"]) for view in VIEWS) / len(VIEWS)
+        runs = [self.endoscopy(view, "--frames=11", *flags) for view in VIEWS]
+        return sum(float(run.answer["frame_ms"]) for run in runs) / len(runs)

@@ -33,6 +33,7 @@ impl Case {
         goes_on: &dyn Fn(f32) -> bool,
     ) -> anyhow::Result<RgbImage> {
         let mut plan = self.plan.clone();
+        renderer.pose(&plan);
         plan.answer_route(renderer.volume())?;
         let view = (&plan, Surroundings::of(&plan, renderer.volume()));
         Ok(renderer.sheet(
@@ -56,9 +57,14 @@ impl Case {
         let first = flight.keyframes()[0].seconds;
         let count = ((flight.seconds() - first) / step).ceil() as usize + 1;
         let (mut plan, mut eased) = (self.plan.clone(), None::<Surroundings>);
+        renderer.pose(&plan);
         plan.answer_route(renderer.volume())?;
-        for frame in 0..count {
-            let camera = flight.camera_in_air(first + frame as f32 * step, plan.airspace(renderer.volume()));
+        // The band must not change its height within a film.
+        let is_simulated = plan.is_simulated() || flight.moves_tissue();
+        for seconds in (0..count).map(|frame| first + frame as f32 * step) {
+            plan.pose_at(seconds);
+            renderer.pose(&plan);
+            let camera = flight.camera_in_air(seconds, plan.airspace(renderer.volume()));
             plan.set_camera(camera.unwrap_or(plan.camera));
             let goal = Surroundings::of(&plan, renderer.volume());
             let surroundings = *eased.insert(eased.map_or(goal, |eased| eased.eased_towards(&goal, step)));
@@ -68,12 +74,16 @@ impl Case {
                 (order.content, order.size, order.quality),
                 &|_| goes_on(),
             )?;
-            take(self.captioned(&picture, note), count)?;
+            take(self.captioned_as(&picture, note, is_simulated), count)?;
         }
         Ok(())
     }
 
     pub fn captioned(&self, picture: &RgbImage, note: &str) -> RgbImage {
+        self.captioned_as(picture, note, self.plan.is_simulated())
+    }
+
+    fn captioned_as(&self, picture: &RgbImage, note: &str, is_simulated: bool) -> RgbImage {
         let (series, Plan { tissue, .. }) = (&self.scan.series, &self.plan);
         let (study, patient) = (&series.study, &series.study.patient);
         let labelled = |label: &str, value: String| (!value.is_empty()).then(|| format!("{label} {value}"));
@@ -86,7 +96,7 @@ impl Case {
         ]);
         let is_lossy = self.volume.description.warnings.contains(&Warning::Lossy);
         let what = joined(vec![
-            self.plan.is_simulated().then(|| "SIMULATED anatomy".into()),
+            is_simulated.then(|| "SIMULATED anatomy".into()),
             Some(DISCLOSURE.into()),
             labelled("series", series.number.map(|number| number.to_string()).unwrap_or_default()),
             match self.plan.mode {

@@ -78,7 +78,7 @@ impl Case {
                 None => archive.shape(&scan.series, shape.name())?,
             };
             // One damaged shape must not cost the plan. Its structure stays, and says so.
-            shape.unpack(packed.unwrap_or_default()).ok();
+            shape.unpack(packed.unwrap_or_default());
         }
         Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, fused: None, plan, plan_problem, entrance })
     }
@@ -121,13 +121,17 @@ impl Case {
         Ok(self.archive.save_plan(series, &self.plan.to_json()?, &gained, &lost)?)
     }
 
-    /// Without the specks and the tissue that the plan removes.
+    /// Deformed as the plan says, and without the specks and the tissue that it removes.
     pub fn renderer(&self, gpu: &Gpu) -> Result<Renderer, RenderError> {
         let mut renderer = Renderer::new(gpu, &self.volume)?;
         renderer.fuse(self.fused.as_ref().map(|fused| Fused::new(gpu, fused)).transpose()?);
         if self.plan.appearance.removes_specks {
             renderer = renderer.without_specks(self.plan.wall())?;
         }
-        if self.plan.is_simulated() { renderer.carved(&self.plan) } else { Ok(renderer) }
+        if self.plan.is_carved() {
+            renderer = renderer.carved(&self.plan)?;
+        }
+        renderer.pose(&self.plan);
+        Ok(renderer)
     }
 }

@@ -1,7 +1,7 @@
 //! The commands and their flags. Those that set up a view are in `view`.
 
 use super::view::{View, parse_vector, within};
-use super::{keeping, network, record};
+use super::{deformation, keeping, network, record};
 use crate::archive::{Archive, Series, StudyOrder};
 use crate::case::LONGEST_NOTE;
 use crate::dicom::display_name;
@@ -74,6 +74,8 @@ pub enum Command {
     },
     /// Find a way through air, and judge a straight instrument for its target
     Path(Wayfinding),
+    /// Push soft tissue aside, and write the deformation as a file
+    Push(deformation::Push),
     /// Draw one picture with no window
     Render(Render),
     /// File an annotated picture in the series' study, and send it
@@ -234,6 +236,9 @@ pub struct Render {
     /// Time this many frames, and report the median
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     pub frames: Option<u32>,
+    /// Let the deformation move between those frames
+    #[arg(long, requires_all = ["frames", "time"])]
+    pub animate: bool,
     #[command(flatten)]
     pub view: View,
 }

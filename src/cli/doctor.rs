@@ -15,7 +15,7 @@ pub fn doctor() -> anyhow::Result<Report> {
     let (mut renderer, plan) =
         (Renderer::new(&gpu, &volume)?, Plan::starting_at(crate::plan::Entrance::of(&volume).camera, &volume, 0));
     let (frame_ms, _) =
-        median_frame_ms(&mut renderer, &plan, (glam::UVec2::splat(SIDE), Quality::MOVING), Some(FRAMES))?;
+        median_frame_ms(&mut renderer, &plan, (glam::UVec2::splat(SIDE), Quality::MOVING), (Some(FRAMES), false))?;
     let (adapter, per_second) = (&gpu.adapter, 1000.0 / frame_ms);
     let is_software = adapter.device_type == wgpu::DeviceType::Cpu;
     let driver = format!("{} {}", adapter.driver, adapter.driver_info).trim().to_owned();

@@ -2,6 +2,7 @@
 
 mod archive;
 mod args;
+mod deformation;
 mod demo;
 mod doctor;
 mod keeping;
@@ -72,6 +73,7 @@ fn execute(cli: Cli) -> anyhow::Result<Report> {
         Some(Command::Prepare(choice)) => series::prepare(&open()?, &choice),
         Some(Command::Probe { choice, at }) => series::probe(&open()?, &choice, &at),
         Some(Command::Path(wayfinding)) => series::path(&open()?, &wayfinding),
+        Some(Command::Push(push)) => deformation::push(&open()?, &push),
         Some(Command::Doctor) => doctor::doctor(),
         Some(Command::Render(render)) => pictures::render(&open()?, &render),
         Some(Command::Capture(capture)) => pictures::capture(&open()?, &settings, &capture),

@@ -16,14 +16,15 @@ use std::time::Instant;
 
 pub fn render(
     archive: &Archive,
-    Render { choice, out, depth, secretion, frames, view }: &Render,
+    Render { choice, out, depth, secretion, frames, animate, view }: &Render,
 ) -> anyhow::Result<Report> {
     let (case, gpu) = rayon::join(|| view.open(archive, choice), Gpu::headless);
     let (mut case, gpu) = (case?, gpu?);
     let mut renderer = case.renderer(&gpu)?;
     case.plan.answer_route(renderer.volume())?;
     let plan = &case.plan;
-    let (frame_ms, canvas) = median_frame_ms(&mut renderer, plan, (view.size, view.quality()), *frames)?;
+    anyhow::ensure!(!animate || plan.deformation.towards.is_some(), "--animate needs a --time between two keyframes");
+    let (frame_ms, canvas) = median_frame_ms(&mut renderer, plan, (view.size, view.quality()), (*frames, *animate))?;
     write_png(&renderer.annotated(&canvas, plan)?, out)?;
     case.audit_export(out);
     let (height, width) = (view.size.y, view.size.x);
@@ -46,7 +47,7 @@ pub fn median_frame_ms(
     renderer: &mut Renderer,
     plan: &Plan,
     (size, quality): (glam::UVec2, Quality),
-    frames: Option<u32>,
+    (frames, animates): (Option<u32>, bool),
 ) -> anyhow::Result<(f64, Canvas)> {
     let surroundings = Surroundings::of(plan, renderer.volume());
     let mut canvas = Canvas::new(&renderer.gpu, Shot::new(plan, surroundings, size, quality));
@@ -57,6 +58,11 @@ pub fn median_frame_ms(
         let camera = Camera { eye: plan.camera.eye + nudge * plan.camera.forward(), ..plan.camera }
             .turned(glam::vec2(0.2 * nudge, 0.0));
         moved.camera = if remaining == 0 { plan.camera } else { camera };
+        if let Some((moved, asked)) =
+            moved.deformation.towards.as_mut().zip(plan.deformation.towards.as_ref()).filter(|_| animates)
+        {
+            moved.1 = asked.1 + nudge;
+        }
         let began = Instant::now();
         canvas.restart(Shot::new(&moved, surroundings, size, quality));
         renderer.finish(&mut canvas, &plan.drawings, &|_| true)?;

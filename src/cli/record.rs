@@ -110,7 +110,7 @@ pub fn report(archive: &Archive, settings: &Settings, writing: Writing) -> anyho
     let form =
         Form { operator, procedure: procedure.unwrap_or_default(), side, findings: findings.unwrap_or_default() };
     language.unwrap_or(settings.language()).adopt();
-    let drafted = case.draft_report(form, figures, case.plan.measurements.clone())?;
+    let drafted = case.draft_report(form, figures, case.plan.shown_measurements())?;
     if let Some(path) = out {
         case.save_report(&drafted, &path)?;
         return Ok(Report::new(json!({ "pages": drafted.pages.len() }), [format!("Wrote {}.", path.display())]));

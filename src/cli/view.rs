@@ -1,6 +1,7 @@
 //! The flags that set up a view. What they leave out is as the viewer would open it.
 
 use super::args::Choice;
+use super::deformation::DeformationFlags;
 use super::structures::StructureFlags;
 use super::technique::Technique;
 use crate::archive::{Archive, Series};
@@ -90,6 +91,8 @@ pub struct View {
     technique: Technique,
     #[command(flatten)]
     structures: StructureFlags,
+    #[command(flatten)]
+    deformation: DeformationFlags,
 }
 
 impl View {
@@ -109,6 +112,7 @@ impl View {
         }
         self.technique.apply(&mut case, self.eye.is_none())?;
         self.structures.apply(&mut case)?;
+        self.deformation.apply(&mut case)?;
         self.apply(&mut case.plan, case.volume.description.value_per_voxel_unit)?;
         Ok(case)
     }

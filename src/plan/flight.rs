@@ -1,6 +1,6 @@
 //! A flight through keyframes: Catmull-Rom positions and slerped rotations, both without jerks at the keyframes.
 
-use super::{Airspace, Camera};
+use super::{Airspace, Camera, Pose};
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
@@ -9,10 +9,12 @@ const LEAST_GAP_SECONDS: f32 = 0.1;
 const USUAL_MM_PER_SECOND: f32 = 7.0;
 const USUAL_RADIANS_PER_SECOND: f32 = 0.6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Keyframe {
     pub seconds: f32,
     pub camera: Camera,
+    #[serde(default, skip_serializing_if = "Pose::is_rest")]
+    pub pose: Pose,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,19 +34,41 @@ impl Flight {
         self.keyframes.last().map_or(0.0, |last| last.seconds)
     }
 
+    pub fn moves_tissue(&self) -> bool {
+        self.keyframes.iter().any(|keyframe| !keyframe.pose.is_rest())
+    }
+
+    pub(super) fn poses(&mut self) -> impl Iterator<Item = &mut Pose> {
+        self.keyframes.iter_mut().map(|keyframe| &mut keyframe.pose)
+    }
+
+    /// Adds poses after the end, slowed or hurried only if they would not fit. False if there is no room even so.
+    pub(super) fn append(&mut self, camera: Camera, poses: Vec<(f32, Pose)>) -> bool {
+        let Some((&(first, _), &(last, _))) = poses.first().zip(poses.last()) else { return true };
+        let start = self.keyframes.last().map_or(0.0, |last| last.seconds + 1.0);
+        let least_gap = poses.array_windows().map(|[a, b]| b.0 - a.0).fold(f32::MAX, f32::min);
+        let room = 0.9 * (Self::LONGEST_SECONDS - start);
+        let pace = (LEAST_GAP_SECONDS / least_gap).max(1.0).min(room / (last - first));
+        for (time, pose) in poses {
+            let earliest = self.keyframes.last().map_or(0.0, |last| last.seconds + LEAST_GAP_SECONDS);
+            self.keyframes.push(Keyframe { seconds: (start + (time - first) * pace).max(earliest), camera, pose });
+        }
+        self.seconds() <= Self::LONGEST_SECONDS
+    }
+
     /// Adds a keyframe at `seconds` if that is a free moment within the flight, else after its end
     /// at a comfortable pace. Returns its index, or `None` if the flight is as long as it may be.
-    pub fn add(&mut self, camera: Camera, seconds: f32) -> Option<usize> {
+    pub fn add(&mut self, camera: Camera, pose: Pose, seconds: f32) -> Option<usize> {
         let after = |last: &Keyframe| {
             let moving = last.camera.eye.distance(camera.eye) / USUAL_MM_PER_SECOND;
             let turning = last.camera.rotation.angle_between(camera.rotation) / USUAL_RADIANS_PER_SECOND;
-            last.seconds + moving.max(turning).clamp(1.0, 10.0)
+            last.seconds + moving.max(turning).clamp(if last.pose == pose { 1.0 } else { 2.0 }, 10.0)
         };
         let seconds = match seconds < self.seconds() && self.is_free(seconds) {
             true => seconds,
             false => self.keyframes.last().map_or(0.0, after),
         };
-        (seconds <= Self::LONGEST_SECONDS).then(|| self.insert(Keyframe { seconds, camera }))
+        (seconds <= Self::LONGEST_SECONDS).then(|| self.insert(Keyframe { seconds, camera, pose }))
     }
 
     /// Moves a keyframe in time, past others too, unless it would land on one. Returns its new index.
@@ -110,8 +134,8 @@ impl Flight {
         }
     }
 
-    /// The stretches of time in which the way leads through tissue.
-    pub fn blocked(&self, air: Airspace<'_>) -> Vec<[f32; 2]> {
+    /// The stretches of time in which `is_clear` denies the way, asked with a moment and the step then taken.
+    pub(super) fn blocked(&self, mut is_clear: impl FnMut(f32, [Vec3; 2]) -> bool) -> Vec<[f32; 2]> {
         const PIECES: usize = 24;
         let pieces = self.keyframes.windows(2).flat_map(|pair| {
             let moment =
@@ -119,7 +143,7 @@ impl Flight {
             (0..PIECES).map(move |piece| [moment(piece), moment(piece + 1)])
         });
         let is_blocked = |piece: &[f32; 2]| match piece.map(|seconds| self.camera_at(seconds)) {
-            [Some(from), Some(to)] => !air.is_clear_between(from.eye, to.eye),
+            [Some(from), Some(to)] => !is_clear(piece[0], [from.eye, to.eye]),
             _ => false,
         };
         pieces.filter(is_blocked).collect()

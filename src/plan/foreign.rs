@@ -1,6 +1,6 @@
 //! Checks a plan that came in a document, and so may hold anything, before it reaches the renderer.
 
-use super::{Axis, LAYERS, Plan, PlanError, Sampling, Structures};
+use super::{Axis, Deformation, LAYERS, Plan, PlanError, Sampling, Structures};
 use serde::de::Error;
 use serde_json::Value;
 use std::ops::RangeInclusive;
@@ -14,6 +14,7 @@ fn range(field: &str) -> RangeInclusive<f64> {
         "field_deg" => 1.0..=170.0,
         "rate" => 0.1..=16.0,
         "span_mm" | "view_distance_mm" | "diameter_mm" | "texture_scale" | "size" => 0.01..=10_000.0,
+        "reach_mm" => 1.0..=200.0,
         "radius_mm" => 0.0..=100.0,
         "homogeneous_slope" => 0.0..=1e6,
         "seconds" => 0.0..=3600.0,
@@ -51,6 +52,7 @@ impl Plan {
             ("views", plan.slices.views.map(|view| view.axis) == [Axis::Axial, Axis::Coronal, Axis::Sagittal]),
             ("bounds", low.cmple(high).all()),
             ("structures", plan.structures.all.len() <= Structures::MOST),
+            ("pieces", plan.deformation.pieces.len() <= Deformation::MOST_PIECES),
             ("keyframes", plan.flight.keyframes().is_sorted_by(|a, b| a.seconds <= b.seconds)),
         ];
         match first_wild("", &value).or(rules.into_iter().find(|rule| !rule.1).map(|rule| rule.0)) {

@@ -4,6 +4,7 @@ mod appearance;
 mod camera;
 mod cavity;
 mod clipping;
+mod deformation;
 mod drawing;
 mod exposure;
 mod flight;
@@ -32,6 +33,7 @@ pub use appearance::{Amount, Appearance, Light, Look, Normals, Smoothing, Tissue
 pub use camera::Camera;
 pub use cavity::Cavity;
 pub use clipping::{ClipPlane, Clipping};
+pub use deformation::{Deformation, DeformationError, Grip, Hinge, Kind, Piece, Pose, Stance, Zone};
 pub use drawing::{Dab, Drawing, Drawings, Ink, LAYERS, Pen, Shape, Surface};
 pub use exposure::Exposure;
 pub use flight::Flight;
@@ -54,11 +56,12 @@ pub use technique::{Fusion, Lighting, Medium, Mode, Overlay, Sampling};
 pub use transfer::{Stop, Transfer, TransferPreset};
 pub use way::Way;
 
+use crate::stored::Packed;
 use crate::volume::Volume;
 use serde::{Deserialize, Serialize};
 
 /// Raise it with every new field, so that an older Ostium leaves the plan alone and drops nothing from it.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 #[derive(Debug, thiserror::Error)]
 pub enum PlanError {
@@ -107,6 +110,8 @@ pub struct Plan {
     pub rehearsal: Rehearsal,
     #[serde(default)]
     pub report: Form,
+    #[serde(default)]
+    pub deformation: Deformation,
 }
 
 impl Plan {
@@ -134,6 +139,7 @@ impl Plan {
             structures: Structures::default(),
             rehearsal: Rehearsal::default(),
             report: Form::default(),
+            deformation: Deformation::default(),
         }
     }
 
@@ -153,12 +159,14 @@ impl Plan {
     }
 
     /// They are stored apart from the JSON, which only names them.
-    pub fn shapes(&mut self) -> impl Iterator<Item = &mut crate::shape::Shape> {
+    pub fn shapes(&mut self) -> impl Iterator<Item = &mut dyn Packed> {
         let cavities = self.measurements.iter_mut().filter_map(|measurement| match &mut measurement.quantity {
             Quantity::Cavity { shape, .. } => Some(shape),
             _ => None,
         });
-        self.structures.all.iter_mut().map(|structure| &mut structure.shape).chain(cavities)
+        let surfaces = self.structures.all.iter_mut().map(|structure| &mut structure.shape).chain(cavities);
+        let poses = self.flight.poses().flat_map(Pose::stored);
+        surfaces.map(|shape| shape as &mut dyn Packed).chain(self.deformation.stored()).chain(poses)
     }
 
     /// Something has been made, and not only looked at.
@@ -170,6 +178,7 @@ impl Plan {
             || self.route.is_some()
             || !self.structures.all.is_empty()
             || self.rehearsal.cuts() > 0
+            || !self.deformation.pieces.is_empty()
     }
 
     /// Whatever the view.
@@ -185,11 +194,35 @@ impl Plan {
             && (&self.measurements, &self.route) == (&other.measurements, &other.route)
             && self.report.is_blank() == other.report.is_blank()
             && (shapes(self), rehearsal(self)) == (shapes(other), rehearsal(other))
+            && self.deformation.pieces == other.deformation.pieces
+            // Playing a flight changes the pose.
+            && (self.deformation.pose == other.deformation.pose || self.flight.moves_tissue())
     }
 
     /// The pictures show something that the scan does not.
     pub fn is_simulated(&self) -> bool {
+        self.is_carved() || self.deformation.warp().is_some()
+    }
+
+    pub fn is_carved(&self) -> bool {
         !self.rehearsal.balls().is_empty()
+    }
+
+    /// Takes the flight's pose of that moment. A flight that moves no tissue leaves the pose alone.
+    pub fn pose_at(&mut self, seconds: f32) {
+        if self.flight.moves_tissue() {
+            self.deformation.follow(self.flight.keyframes().iter().map(|it| (it.seconds, &it.pose)), seconds);
+        }
+    }
+
+    /// The stretches of time in which the flight leads through tissue.
+    pub fn blocked_flight(&self, volume: &Volume) -> Vec<[f32; 2]> {
+        let (mut plan, mut volume) = (self.clone(), volume.clone());
+        self.flight.blocked(|seconds, [from, to]| {
+            plan.pose_at(seconds);
+            volume.warp = plan.deformation.warp();
+            plan.airspace(&volume).is_clear_between(from, to)
+        })
     }
 
     /// From the eye to beyond every structure that is exposed; 0 if none is.

@@ -30,6 +30,7 @@ pub struct Question {
     wall: f32,
     removes_specks: bool,
     balls: Vec<Ball>,
+    warp: Option<u64>,
     diameter_mm: f32,
 }
 
@@ -44,7 +45,7 @@ pub struct Guidance {
 }
 
 impl Question {
-    /// `volume` must be without the specks and the balls that the question was asked with.
+    /// `volume` must be deformed, and without specks and balls, as it was when the question was asked.
     pub fn answer(self, volume: &Volume) -> Result<Arc<Guidance>, VolumeError> {
         let air = Airspace::new(volume, self.wall);
         let (search, reach) = rayon::join(
@@ -92,6 +93,7 @@ impl Plan {
             wall: self.tissue.wall,
             removes_specks: self.appearance.removes_specks,
             balls: self.rehearsal.balls().into(),
+            warp: self.deformation.warp().map(|warp| warp.id),
             diameter_mm: self.shaft.diameter_mm,
         };
         guidance.is_none_or(|known| known.question != question).then_some(question)

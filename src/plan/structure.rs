@@ -1,6 +1,7 @@
 //! Named regions of the anatomy, and how they are shown.
 
 use crate::shape::{Found, Mask, Shape, Space};
+use crate::stored::Packed;
 use crate::volume::Volume;
 use glam::{Vec3, vec3};
 use serde::{Deserialize, Serialize};

@@ -91,7 +91,7 @@ impl Way {
         let count = (self.length_mm() / 4.0).ceil().clamp(1.0, 150.0);
         for step in 0..=count as usize {
             camera = self.camera_at(self.length_mm() * step as f32 / count, &camera);
-            flight.add(camera, f32::MAX);
+            flight.add(camera, super::Pose::default(), f32::MAX);
         }
         flight
     }

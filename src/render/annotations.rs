@@ -19,13 +19,15 @@ fn marks_of(Drawing { ink, surface, shape }: &Drawing, easel: &Easel<'_>) -> Opt
     Some(match (shape, easel) {
         (Shape::Stroke { .. }, Easel::Wall { .. }) => return None,
         (Shape::Stroke { pen, dabs }, Easel::Slice { view, size }) => {
-            let points: Vec<Vec2> = dabs.iter().map(|dab| easel.locate(*surface, dab.at)).collect::<Option<_>>()?;
+            // A deformation may carry a part of it out of the slice.
+            let pixels: Vec<Option<Vec2>> = dabs.iter().map(|dab| easel.locate(*surface, dab.at)).collect();
             let radius = dabs.first()?.radius_mm / view.mm_per_pixel(*size);
             let colour = tint(if *pen == Pen::Marker { 0.45 } else { 1.0 });
-            vec![match points[..] {
-                [centre] => Mark::Disc { centre, radius, colour },
-                _ => Mark::Line { points, width: 2.0 * radius, colour },
-            }]
+            let mark = |run: &[Option<Vec2>]| match *run {
+                [Some(centre)] => Mark::Disc { centre, radius, colour },
+                _ => Mark::Line { points: run.iter().flatten().copied().collect(), width: 2.0 * radius, colour },
+            };
+            pixels.split(Option::is_none).filter(|run| !run.is_empty()).map(mark).collect()
         }
         (Shape::Arrow { tail, tip }, _) => {
             let tip = easel.locate(*surface, *tip)?;
@@ -61,7 +63,8 @@ pub fn notice_marks(plan: &Plan, is_reduced: bool, size: Vec2) -> Vec<Mark> {
     let removed = format!("SIMULATED: {} of tissue removed", volume_text(plan.rehearsal.removed_mm3()));
     let shows_risk = plan.structures.at_risk().next().is_some() && plan.mode != Mode::Mip;
     let notices = [
-        (plan.is_simulated(), &*removed, NOTICE),
+        (plan.is_carved(), &*removed, NOTICE),
+        (plan.deformation.warp().is_some(), "SIMULATED: tissue moved", NOTICE),
         (
             plan.structures.exposed().next().is_some(),
             ["", "Ghost view", "Section view"][plan.structures.reveal as usize],

@@ -10,6 +10,8 @@ use wgpu::{TextureFormat, TextureUsages, TextureView};
 pub const SURFACE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 pub const NORMAL_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 pub const SCOUT_FORMAT: TextureFormat = TextureFormat::R16Float;
+pub const CELL_FORMAT: TextureFormat = TextureFormat::R32Sint;
+pub const SHIFT_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 /// Holds display values, so it is not an sRGB format.
 pub const PICTURE_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
@@ -43,6 +45,8 @@ pub struct Canvas {
     /// Surface and normal.
     pub(super) extracted: [TextureView; 2],
     pub(super) scouted: TextureView,
+    /// With a deformation: the cells that the scouts reached, and the wall's shifts to its rest pose.
+    pub(super) walked: Option<[TextureView; 2]>,
     /// The light that rays gather in a translucent volume.
     pub(super) gathered: TextureView,
     /// The extracted buffers after the first and the second direction of smoothing.
@@ -70,11 +74,16 @@ impl Canvas {
     pub fn new(gpu: &Gpu, shot: Shot) -> Self {
         let [shaded, picture] = [(); 2].map(|()| target(gpu, shot.size(), PICTURE_FORMAT));
         let extracted = buffers(gpu, &shot);
+        let scouts = shot.rays / shot.tile() + 2;
         Self {
             finished_samples: 0,
             finished_rows: 0,
             extracted,
-            scouted: target(gpu, shot.rays / shot.tile() + 2, SCOUT_FORMAT),
+            scouted: target(gpu, scouts, SCOUT_FORMAT),
+            walked: shot
+                .warp
+                .as_ref()
+                .map(|_| [target(gpu, scouts, CELL_FORMAT), target(gpu, shot.rays, SHIFT_FORMAT)]),
             gathered: target(gpu, shot.rays, PICTURE_FORMAT),
             smoothed: None,
             layers: None,
@@ -87,7 +96,7 @@ impl Canvas {
 
     /// Starts over, keeping the textures if they fit.
     pub fn restart(&mut self, shot: Shot) {
-        if (shot.size(), shot.rays) != (self.shot.size(), self.shot.rays) {
+        if (shot.size(), shot.rays, shot.warp.is_some()) != (self.shot.size(), self.shot.rays, self.walked.is_some()) {
             *self = Self::new(&self.gpu, shot.clone());
         }
         (self.shot, self.finished_samples, self.finished_rows) = (shot, 0, 0);

@@ -74,6 +74,17 @@ impl Gpu {
         buffer
     }
 
+    /// With the resources numbered from 0.
+    pub(super) fn bind_group(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: &[wgpu::BindingResource<'_>],
+    ) -> wgpu::BindGroup {
+        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
+        let entries: Vec<_> = (0..).zip(resources.iter().cloned()).map(entry).collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
     pub(super) fn clamped_sampler(&self) -> wgpu::Sampler {
         // Ruling out mip levels spares a software adapter the choice of one at every sample.
         self.device.create_sampler(&wgpu::SamplerDescriptor {

@@ -5,6 +5,7 @@
 mod annotations;
 mod blit;
 mod canvas;
+mod cells;
 mod gpu;
 mod integrals;
 mod layers;
@@ -41,6 +42,7 @@ pub use turns::as_window;
 
 use crate::plan::{Appearance, Clipping, Lens, Medium, Mode, Normals, Overlay, Plan};
 use crate::plan::{Sampling, Surroundings, Tissue};
+use crate::tetra::Warp;
 use glam::UVec2;
 use std::sync::Arc;
 
@@ -91,6 +93,7 @@ pub struct Shot {
     clipping: Clipping,
     overlay: Option<Overlay>,
     scenery: Arc<scenery::Scenery>,
+    warp: Option<Arc<Warp>>,
 }
 
 impl Shot {
@@ -102,6 +105,7 @@ impl Shot {
             tissue: if is_endoscopy { plan.tissue } else { Tissue { wall: plan.wall(), secretion_width: 0.0 } },
             overlay: plan.overlay(),
             scenery: scenery::Scenery::of(plan).into(),
+            warp: plan.deformation.warp(),
             rays,
             quality,
             surroundings,

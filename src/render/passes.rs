@@ -2,7 +2,8 @@
 //!
 //! Options are compile-time constants because a software adapter pays for both sides of a branch.
 
-use super::canvas::{NORMAL_FORMAT, PICTURE_FORMAT, SCOUT_FORMAT, SURFACE_FORMAT};
+use super::canvas::{CELL_FORMAT, NORMAL_FORMAT, PICTURE_FORMAT, SCOUT_FORMAT, SHIFT_FORMAT, SURFACE_FORMAT};
+use super::cells::Cells;
 use super::layers::{self, GLASS_FORMAT, SOLID_FORMAT};
 use super::{Gpu, Shot, strokes};
 use crate::plan::{Amount, Mode, Normals, Reveal};
@@ -14,6 +15,16 @@ use wgpu::{BindingResource, BlendFactor};
 macro_rules! shader {
     ($($topic:literal),+) => {
         concat!(include_str!("../../shaders/shot.wgsl"), $(include_str!(concat!("../../shaders/", $topic, ".wgsl"))),+)
+    };
+}
+
+/// A pass that casts rays has two sources, so that an undeformed scan pays nothing for the mesh.
+macro_rules! ray_shader {
+    ($walks:expr, $($topic:literal),+) => {
+        match $walks {
+            true => shader!("sampling", "exposure", "ray", "cells", "boundary", "walk", $($topic),+),
+            false => shader!("sampling", "exposure", "ray", "straight", $($topic),+),
+        }
     };
 }
 
@@ -36,14 +47,22 @@ pub enum Pass {
 type Constants = Vec<(&'static str, u8)>;
 
 impl Pass {
-    pub fn source(self) -> &'static str {
+    fn walks(self, shot: &Shot) -> bool {
+        let casts_rays = matches!(
+            self,
+            Self::Scout | Self::Extract | Self::March | Self::MarchBehindWall | Self::Face | Self::Outline
+        );
+        casts_rays && shot.warp.is_some()
+    }
+
+    pub fn source(self, walks: bool) -> &'static str {
         match self {
-            Self::Scout => shader!("sampling", "exposure", "ray", "scout"),
-            Self::Extract => shader!("sampling", "exposure", "ray", "extract"),
-            Self::March | Self::MarchBehindWall => shader!("sampling", "exposure", "ray", "layers", "medium", "march"),
+            Self::Scout => ray_shader!(walks, "scout"),
+            Self::Extract => ray_shader!(walks, "extract"),
+            Self::March | Self::MarchBehindWall => ray_shader!(walks, "layers", "medium", "march"),
             Self::Smooth { .. } => shader!("smooth"),
             Self::Compose { .. } => shader!("buffers", "mucosa", "layers", "structures", "compose"),
-            Self::Face | Self::Outline => shader!("sampling", "exposure", "ray", "layers", "cut"),
+            Self::Face | Self::Outline => ray_shader!(walks, "layers", "cut"),
             Self::Mesh { .. } | Self::Cap { .. } => shader!("exposure", "layers", "mesh"),
             Self::Paint => shader!("buffers", "paint"),
         }
@@ -81,6 +100,7 @@ impl Pass {
                 ("NORMALS_FROM_DEPTH", (appearance.normals == Normals::Depth).into()),
                 ("UNCERTAINTY", appearance.shows_uncertainty.into()),
                 ("SHOWS", shows),
+                ("HAS_SHIFTS", (shot.warp.is_some() && *mode == Mode::Endoscopy).into()),
                 ("LAYERS", scenery.layers()),
                 ("SHOWS_RISK", (!scenery.at_risk.is_empty()).into()),
                 ("IS_PROJECTION", (*mode == Mode::Mip).into()),
@@ -99,11 +119,14 @@ impl Pass {
             let is_ghost = scenery.reveal == Reveal::Ghost;
             constants.extend([("EXPOSURES", scenery.exposures.len() as u8), ("IS_GHOST", is_ghost.into())]);
         }
+        if let Some(warp) = shot.warp.as_ref().filter(|_| self.walks(shot)) {
+            constants.push(("VACATES", warp.leaves_room().into()));
+        }
         constants.push(("DISTORTS", (shot.lens.straightness < 1.0).into()));
         constants
     }
 
-    fn targets(self) -> Vec<Option<wgpu::ColorTargetState>> {
+    fn targets(self, walks: bool) -> Vec<Option<wgpu::ColorTargetState>> {
         let plain = |formats: &[wgpu::TextureFormat]| formats.iter().map(|&format| Some(format.into())).collect();
         let blended = |src_factor, dst_factor| {
             let color = wgpu::BlendComponent { src_factor, dst_factor, operation: wgpu::BlendOperation::Add };
@@ -117,6 +140,8 @@ impl Pass {
                 let blend = Some(wgpu::BlendState { color: sum, alpha: sum });
                 vec![Some(wgpu::ColorTargetState { blend, ..GLASS_FORMAT.into() })]
             }
+            Self::Scout if walks => plain(&[SCOUT_FORMAT, CELL_FORMAT]),
+            Self::Extract if walks => plain(&[SURFACE_FORMAT, NORMAL_FORMAT, SHIFT_FORMAT]),
             Self::Scout => plain(&[SCOUT_FORMAT]),
             Self::Extract | Self::Smooth { .. } => plain(&[SURFACE_FORMAT, NORMAL_FORMAT]),
             Self::March => plain(&[SURFACE_FORMAT, NORMAL_FORMAT, PICTURE_FORMAT]),
@@ -126,12 +151,14 @@ impl Pass {
         }
     }
 
-    fn compile(self, device: &wgpu::Device, constants: &Constants) -> wgpu::RenderPipeline {
-        let source = wgpu::ShaderSource::Wgsl(self.source().into());
+    fn compile(self, device: &wgpu::Device, constants: &Constants, walks: bool) -> wgpu::RenderPipeline {
+        let source = wgpu::ShaderSource::Wgsl(self.source(walks).into());
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
         let constants = &constants.iter().map(|&(name, value)| (name, value.into())).collect::<Vec<_>>();
         let compilation_options = wgpu::PipelineCompilationOptions { constants, ..Default::default() };
         let fragment_entry = match self {
+            Self::Scout => Some(if walks { "scout_deformed" } else { "scout" }),
+            Self::Extract => Some(if walks { "extract_deformed" } else { "extract" }),
             Self::March => Some("march"),
             Self::MarchBehindWall => Some("march_behind_wall"),
             Self::Face => Some("face"),
@@ -166,7 +193,7 @@ impl Pass {
                 module,
                 entry_point: fragment_entry,
                 compilation_options,
-                targets: &self.targets(),
+                targets: &self.targets(walks),
             }),
             multiview_mask: None,
             cache: None,
@@ -177,12 +204,13 @@ impl Pass {
 #[derive(Clone)]
 pub struct Passes {
     gpu: Gpu,
+    pub cells: Cells,
     pipelines: Arc<Mutex<HashMap<(Pass, Constants), wgpu::RenderPipeline>>>,
 }
 
 impl Passes {
     pub fn new(gpu: &Gpu) -> Self {
-        Self { gpu: gpu.clone(), pipelines: Arc::default() }
+        Self { gpu: gpu.clone(), cells: Cells::default(), pipelines: Arc::default() }
     }
 
     /// Begins a pass over some rows of `targets`, with `bindings` numbered from 0.
@@ -206,15 +234,15 @@ impl Passes {
     }
 
     pub fn set(&self, begun: &mut wgpu::RenderPass<'_>, (pass, shot): (Pass, &Shot), bindings: &[BindingResource<'_>]) {
-        let device = &self.gpu.device;
+        let (gpu, walks) = (&self.gpu, pass.walks(shot));
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        let pipeline =
-            pipelines.entry((pass, pass.constants(shot))).or_insert_with_key(|key| pass.compile(device, &key.1));
-        let entry = |(binding, resource)| wgpu::BindGroupEntry { binding, resource };
-        let entries: Vec<_> = (0..).zip(bindings.iter().cloned()).map(entry).collect();
-        let layout = &pipeline.get_bind_group_layout(0);
-        let group = device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries });
+        let pipeline = pipelines
+            .entry((pass, pass.constants(shot)))
+            .or_insert_with_key(|key| pass.compile(&gpu.device, &key.1, walks));
         begun.set_pipeline(pipeline);
-        begun.set_bind_group(0, &group, &[]);
+        begun.set_bind_group(0, &gpu.bind_group(&pipeline.get_bind_group_layout(0), bindings), &[]);
+        if let Some(mesh) = self.cells.bindings().filter(|_| walks) {
+            begun.set_bind_group(1, &gpu.bind_group(&pipeline.get_bind_group_layout(1), &mesh), &[]);
+        }
     }
 }

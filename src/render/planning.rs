@@ -72,7 +72,7 @@ pub fn planning_marks(plan: &Plan, easel: &Easel<'_>) -> Vec<Mark> {
                 .filter(|_| easel.is_in_sight(pixel)),
         );
     }
-    marks.extend(plan.measurements.iter().flat_map(|measurement| measurement_marks(measurement, easel)));
+    marks.extend(plan.shown_measurements().iter().flat_map(|measurement| measurement_marks(measurement, easel)));
     marks
 }
 

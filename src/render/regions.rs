@@ -4,7 +4,7 @@ use super::Gpu;
 use super::gpu::describe;
 use crate::plan::Structure;
 use crate::shape::Mask;
-use crate::volume::{Grid, Volume, squared_distances_mm};
+use crate::volume::{AIR_HU, Grid, Volume, squared_distances_mm};
 use glam::Vec3;
 use wgpu::{TextureDimension, TextureFormat, TextureView};
 
@@ -59,8 +59,11 @@ fn labels(grid: Grid, structures: &[Structure], volume: &Volume) -> Vec<[u8; 4]>
     let mut texels = vec![[0; 4]; grid.voxel_count()];
     for structure in structures {
         let cover = Mask::filled(structure.shape.mesh(), grid).cover.into_iter().enumerate().filter(|cell| cell.1 > 60);
-        let cells: Vec<_> =
-            cover.map(|(index, cover)| (index, cover, volume.at_or_air(grid.point(grid.voxel(index))))).collect();
+        let cells: Vec<_> = cover
+            .map(|(index, cover)| {
+                (index, cover, volume.at_rest(grid.point(grid.voxel(index))).unwrap_or(AIR_HU.into()))
+            })
+            .collect();
         let mut values: Vec<f32> = cells.iter().step_by(cells.len() / 2000 + 1).map(|cell| cell.2).collect();
         values.sort_by(f32::total_cmp);
         let [low, high] = [3, 97].map(|percent| values.get(values.len() * percent / 100).copied().unwrap_or(0.0));

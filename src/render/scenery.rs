@@ -7,6 +7,7 @@ use glam::{UVec2, Vec2, Vec3};
 pub struct Scenery {
     /// The largest first, so that the cap of one within another is drawn last.
     pub surfaces: Vec<Structure>,
+    /// At rest, since rays sample them as they do the scan. The others are deformed.
     pub labelled: Vec<Structure>,
     pub at_risk: Vec<Structure>,
     /// `None` unless something is exposed.
@@ -29,16 +30,23 @@ impl Scenery {
             plan.mode == Mode::Volume && it.palette.is_some() && it.shape.mesh().is_closed && !it.is_exposed
         };
         let (labelled, mut surfaces): (Vec<_>, Vec<_>) = structures.visible().map(as_drawn).partition(is_labelled);
+        surfaces.iter_mut().for_each(|surface| *surface = plan.shown_structure(surface));
         let size_mm =
             |structure: &Structure| structure.shape.mesh().bounds[0].distance(structure.shape.mesh().bounds[1]);
         surfaces.sort_by(|a, b| size_mm(b).total_cmp(&size_mm(a)));
-        let expose =
-            |it: &&Structure| (Exposure::of(&it.shape.mesh().vertices, it.shape.mesh().centre(), eye), it.rgb());
+        let expose = |it: &&Structure| {
+            let shape = plan.deformation.shown(&it.shape);
+            (Exposure::of(&shape.mesh().vertices, shape.mesh().centre(), eye), it.rgb())
+        };
         let is_cut = !exposed.is_empty();
         Self {
             surfaces,
             labelled,
-            at_risk: structures.at_risk().filter(|_| plan.mode != Mode::Mip).map(as_drawn).collect(),
+            at_risk: structures
+                .at_risk()
+                .filter(|_| plan.mode != Mode::Mip)
+                .map(|it| plan.shown_structure(&as_drawn(it)))
+                .collect(),
             reveal: if is_cut { structures.reveal } else { Reveal::None },
             exposures: exposed.iter().map(expose).collect(),
             face_window: if is_cut { plan.slices.window } else { GreyWindow::SINUS },

@@ -39,7 +39,7 @@ impl Renderer {
             &mut picture,
             &[
                 planning_marks(plan, &easel),
-                drawing_marks(&plan.drawings, &easel),
+                drawing_marks(&plan.shown_drawings(), &easel),
                 notice_marks(plan, self.is_reduced(), lens.size),
             ]
             .concat(),
@@ -58,6 +58,7 @@ impl Renderer {
     ) -> Result<RgbImage, RenderError> {
         let (scale, mut sheet) = (scale_for(size), RgbImage::from_pixel(size.x, size.y, GROUND));
         let mut slices = plan.slices;
+        self.pose(plan);
         if content == Content::Endoscope {
             slices.maximised = Some(Pane::Endoscope);
         }

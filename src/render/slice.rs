@@ -8,14 +8,17 @@ use super::{Colour, Mark, drawing_marks, planning_marks};
 use crate::language::tr;
 use crate::plan::{Axis, Easel, GreyWindow, Lens, Overlay, Plan, Quantity, SliceView, Tissue};
 use crate::shape::Shape;
+use crate::tetra::Warp;
 use crate::volume::{Ball, Volume};
 use glam::{UVec2, Vec2, Vec3, vec2};
 use image::RgbImage;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 const SECRETION: Vec3 = Vec3::new(235.0, 200.0, 70.0);
 const REMOVED: [u8; 3] = [255, 60, 40];
 const CAMERA: [u8; 3] = [56, 208, 232];
+const PROJECTION_STEP_MM: f32 = 1.2;
 
 /// Everything that a slice's picture depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,8 +29,10 @@ pub struct SliceShot {
     overlay: Option<Overlay>,
     size: UVec2,
     outlined: Vec<(Shape, [u8; 3])>,
-    /// The rehearsal's balls that meet the slice, and the value from which on they remove anything.
+    /// The rehearsal's balls that may meet the slice, and the value from which on they remove anything.
     removed: (Vec<Ball>, f32),
+    warp: Option<Arc<Warp>>,
+    is_projection: bool,
 }
 
 impl SliceShot {
@@ -35,32 +40,65 @@ impl SliceShot {
         let marked = (plan.slices.marks_secretion && plan.tissue.secretion_width > 0.0).then_some(plan.tissue);
         let view = plan.slices.views[axis as usize];
         let cavities = plan.measurements.iter().filter_map(|measurement| match &measurement.quantity {
-            Quantity::Cavity { shape, .. } => Some((shape.clone(), MEASURED)),
+            Quantity::Cavity { shape, .. } => Some((shape, MEASURED)),
             _ => None,
         });
-        let balls = plan.rehearsal.balls().iter().filter(|ball| view.distance_mm(ball.centre) < ball.radius_mm);
+        let (warp, outlined) =
+            (plan.deformation.warp(), plan.structures.visible().map(|it| (&it.shape, it.colour)).chain(cavities));
+        let balls = plan
+            .rehearsal
+            .balls()
+            .iter()
+            .filter(|ball| warp.is_some() || view.distance_mm(ball.centre) < ball.radius_mm);
         Self {
             view,
-            outlined: plan.structures.visible().map(|it| (it.shape.clone(), it.colour)).chain(cavities).collect(),
+            outlined: outlined.map(|(shape, colour)| (plan.deformation.shown(shape), colour)).collect(),
             removed: (balls.copied().collect(), plan.tissue.wall),
             window: plan.slices.window,
             marked,
             overlay: plan.overlay(),
             size: size.max(UVec2::ONE),
+            warp,
+            is_projection: false,
         }
     }
 
+    /// The undeformed scan's highest values through the slice, on which a whole bone can be outlined.
+    pub fn projection(plan: &Plan, axis: Axis, size: UVec2) -> Self {
+        let (outlined, removed) = Default::default();
+        Self {
+            is_projection: true,
+            warp: None,
+            marked: None,
+            overlay: None,
+            outlined,
+            removed,
+            ..Self::new(plan, axis, size)
+        }
+    }
+
+    /// `volume` is the scan at rest.
     pub fn picture(&self, volume: &Volume, fused: Option<&Volume>) -> RgbImage {
         let mut picture = RgbImage::new(self.size.x, self.size.y);
         let size = self.size.as_vec2();
         let step = self.view.axis.right() * self.view.mm_per_pixel(size);
+        let (warp, normal) = (self.warp.as_deref(), self.view.axis.normal());
+        let slack_mm = warp.filter(|_| !self.removed.0.is_empty()).map_or(0.0, Warp::farthest_shift_mm);
         picture.par_chunks_mut(3 * self.size.x as usize).enumerate().for_each(|(y, row)| {
             let first = self.view.point_at(vec2(0.5, y as f32 + 0.5), size);
-            let meets_row = |ball: &&Ball| (ball.centre - first).dot(self.view.axis.down()).abs() < ball.radius_mm;
+            let meets_row = |ball: &&Ball| (ball.centre - first).reject_from(step).length() < ball.radius_mm + slack_mm;
             let balls: Vec<&Ball> = self.removed.0.iter().filter(meets_row).collect();
             for (x, pixel) in row.as_chunks_mut().0.iter_mut().enumerate() {
-                let point = first + x as f32 * step;
-                *pixel = volume.at(point).map_or([0; 3], |value| self.colour(volume, point, value));
+                let shown = first + x as f32 * step;
+                let Some(point) = warp.map_or(Some(shown), |warp| warp.at_rest(shown)) else {
+                    *pixel = [self.window.grey(volume.description.levels.air); 3];
+                    continue;
+                };
+                let value = match self.is_projection {
+                    true => volume.highest_along(point, normal, PROJECTION_STEP_MM),
+                    false => volume.at(point),
+                };
+                *pixel = value.map_or([0; 3], |value| self.colour(volume, point, value));
                 if let Some((overlay, value)) = self.overlay.zip(fused.and_then(|fused| fused.at(point))) {
                     let (level, grey) = (overlay.window.share(value), Vec3::from_array(pixel.map(f32::from)));
                     let tinted = grey.lerp(255.0 * Overlay::colour(level), overlay.opacity * (3.0 * level).min(1.0));
@@ -71,7 +109,6 @@ impl SliceShot {
                 }
             }
         });
-        let normal = self.view.axis.normal();
         for (shape, colour) in &self.outlined {
             let lines = shape.mesh().section(normal, self.view.centre.dot(normal));
             let lines = lines.into_iter().map(|ends| ends.map(|end| self.view.project(end, size)));
@@ -107,7 +144,7 @@ pub fn slice_marks(plan: &Plan, axis: Axis, size: Vec2) -> Vec<Mark> {
         clipping_marks(plan, &view, size),
         planning_marks(plan, &Easel::Slice { view, size }),
         camera_marks(&plan.lens(Vec2::splat(2.0)), &view, size),
-        drawing_marks(&plan.drawings, &Easel::Slice { view, size }),
+        drawing_marks(&plan.shown_drawings(), &Easel::Slice { view, size }),
         edge_letters(size, axis.right(), axis.down()),
         scale_bar(&view, size),
         Vec::from_iter(

@@ -71,7 +71,7 @@ pub struct Uniforms {
     funnel: Vec2,
     face_window: Vec2,
     face_from: f32,
-    unused: u32,
+    eye_cell: i32,
     exposures: [[Vec4; 3]; Structures::MOST_EXPOSED],
 }
 
@@ -156,7 +156,7 @@ impl Uniforms {
                 .into(),
             face_window: factor_and_term(scenery.face_window),
             face_from: scenery.face_from,
-            unused: 0,
+            eye_cell: shot.warp.as_ref().and_then(|warp| warp.cell_at(lens.view.eye)).map_or(-1, |cell| cell as i32),
             exposures: std::array::from_fn(|index| scenery.exposures.get(index).map_or([Vec4::ZERO; 3], exposure)),
         }
     }

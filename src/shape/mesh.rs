@@ -5,6 +5,7 @@ use glam::Vec3;
 use parry3d::math::{Pose, Vector};
 use parry3d::query::ClosestPoints;
 use parry3d::shape::TriMesh;
+use rayon::prelude::*;
 use std::collections::HashMap;
 
 const FARTHEST_MM: f32 = 100_000.0;
@@ -52,12 +53,20 @@ impl Mesh {
         edges.sort_unstable();
         let uses = || edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
         let is_wound = uses().all(|uses| 2 * uses.iter().filter(|edge| edge.2).count() == uses.len());
+        Self::measured(vertices, triangles, uses().all(|uses| uses.len() % 2 == 0), is_wound)
+    }
+
+    fn measured(vertices: Vec<Vec3>, triangles: Vec<[u32; 3]>, is_closed: bool, is_wound: bool) -> Self {
         let bound = |pick: fn(Vec3, Vec3) -> Vec3| vertices.iter().copied().reduce(pick).unwrap_or_default();
         let bounds = [bound(Vec3::min), bound(Vec3::max)];
-        let mut mesh =
-            Self { is_closed: uses().all(|uses| uses.len() % 2 == 0), volume_mm3: None, bounds, vertices, triangles };
+        let mut mesh = Self { is_closed, volume_mm3: None, bounds, vertices, triangles };
         mesh.volume_mm3 = is_wound.then(|| mesh.signed_volume_mm3().abs());
         mesh
+    }
+
+    pub fn moved(&self, map: impl Fn(Vec3) -> Vec3 + Sync) -> Self {
+        let vertices = self.vertices.par_iter().map(|&vertex| map(vertex)).collect();
+        Self::measured(vertices, self.triangles.clone(), self.is_closed, self.volume_mm3.is_some())
     }
 
     /// Positive if the triangles run anticlockwise, seen from outside.

@@ -1,6 +1,7 @@
 use super::*;
 use crate::dicom::testing::{damaged, seeded};
 use crate::dicom::{Builder, DataSet, Keep, Object};
+use crate::stored::Packed;
 use crate::volume::testing::{phantom, wall};
 use crate::volume::{Grid, squared_distances_mm};
 use dicom_core::VR;
@@ -268,8 +269,8 @@ fn growing_and_painting_give_true_volumes_that_survive_storage() {
         assert_within_3_percent(painted.mesh().volume_mm3.unwrap(), ball_mm3(8.0) + ball_mm3(6.0) - ball_mm3(4.0));
         for original in [shape, painted] {
             let mut stored: Shape = serde_json::from_value(serde_json::json!(original)).unwrap();
-            assert!(stored.unpack(original.packed()[1..].into()).is_err());
-            stored.unpack(original.packed().into()).unwrap();
+            assert!(!stored.unpack(original.packed()[1..].into()));
+            assert!(stored.unpack(original.packed().into()));
             assert_eq!(
                 (&stored.mesh().vertices, &stored.mesh().triangles),
                 (&original.mesh().vertices, &original.mesh().triangles)

@@ -50,11 +50,13 @@ impl AirGraph {
     ) -> Result<Self, VolumeError> {
         let (fine, voxels, stride) = (volume.grid(), &*volume.voxels, volume.grid().stride_for(cell_mm));
         let grid = fine.coarser(stride).part(IVec3::NEG_ONE, fine.coarser(stride).extent() + 2);
+        let shown = |voxel: IVec3| match volume.warp {
+            None => fine.index(voxel).map(|index| voxels[index]),
+            Some(_) => volume.at(fine.point(voxel)).map(|value| value.round() as i16),
+        };
         let value_of = |cell: IVec3| match stride {
-            IVec3::ONE => fine.index(cell - 1).map(|index| voxels[index]),
-            _ => {
-                voxels_in([(cell - 1) * stride, cell * stride - 1]).filter_map(|at| Some(voxels[fine.index(at)?])).max()
-            }
+            IVec3::ONE => shown(cell - 1),
+            _ => voxels_in([(cell - 1) * stride, cell * stride - 1]).filter_map(shown).max(),
         };
         let (numbers, steps) = (store::zeroed(grid.voxel_count())?, steps(&grid));
         let (mut graph, mut pending) = (Self { nodes: Vec::new(), grid, numbers, steps }, VecDeque::new());

@@ -116,7 +116,13 @@ fn volume_in(map: memmap2::Mmap) -> Option<Volume> {
     let gradient = Store::Mapped(map.clone(), section(4 * count));
     let voxels = Store::Mapped(map.clone(), section(2 * count));
     let blocks = Store::Mapped(map.clone(), section(size_of::<Block>() * size.iter().product::<usize>()));
-    (end == map.len()).then_some(Volume { description, voxels, gradient, importance: Importance { size, blocks } })
+    (end == map.len()).then_some(Volume {
+        description,
+        voxels,
+        gradient,
+        importance: Importance { size, blocks },
+        warp: None,
+    })
 }
 
 #[expect(unsafe_code, reason = "mapping opens a volume without copying it")]

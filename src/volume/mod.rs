@@ -38,8 +38,10 @@ pub use survey::{SourceFile, Stack, Survey};
 pub use values::Values;
 pub use warning::Warning;
 
+use crate::tetra::Warp;
 use glam::{IVec3, Vec3};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use store::Store;
 
@@ -103,6 +105,8 @@ pub struct Volume {
     /// One for each voxel, packed as `gradient::pack` describes.
     pub gradient: Store<u32>,
     pub importance: Importance,
+    /// Values and rays at patient positions go through it. The voxels stay as they are.
+    pub warp: Option<Arc<Warp>>,
 }
 
 impl Volume {
@@ -110,8 +114,20 @@ impl Volume {
         &self.description.grid
     }
 
+    pub fn warped(&self, warp: Option<Arc<Warp>>) -> Self {
+        Self { warp, ..self.clone() }
+    }
+
     /// The value at a patient position, interpolated linearly; `None` outside the scan.
     pub fn at(&self, point: Vec3) -> Option<f32> {
+        match self.warp.as_ref().map_or(Some(point), |warp| warp.at_rest(point)) {
+            Some(rest) => self.at_rest(rest),
+            None => self.at_rest(point).map(|_| self.description.levels.air),
+        }
+    }
+
+    /// As `at`, but whatever the warp.
+    pub fn at_rest(&self, point: Vec3) -> Option<f32> {
         let voxel = self.grid().voxel_inside(point)?;
         let cell = voxel.floor();
         Some(interpolate(&self.corners(cell.as_ivec3()), voxel - cell))

@@ -6,6 +6,26 @@ use glam::Vec3;
 impl Volume {
     /// How far a ray goes, along its unit `direction`, before the interpolated value reaches `threshold`.
     pub fn first_hit(&self, from: Vec3, direction: Vec3, reach_mm: f32, threshold: f32) -> Option<f32> {
+        let Some(warp) = &self.warp else { return self.first_hit_at_rest(from, direction, reach_mm, threshold) };
+        warp.stretches(from, direction, reach_mm).find_map(|stretch| {
+            Some(
+                stretch.start_mm
+                    + self.first_hit_at_rest(stretch.from, stretch.heading, stretch.length_mm, threshold)?,
+            )
+        })
+    }
+
+    /// Of the undeformed voxels near a line through the whole scan. It steps over what is thinner than `step_mm`.
+    pub fn highest_along(&self, point: Vec3, direction: Vec3, step_mm: f32) -> Option<f32> {
+        let (grid, voxels, (low, high)) = (self.grid(), &*self.voxels, self.grid().bounds());
+        let (length_mm, to_voxel) = ((high - low).dot(direction.abs()), &grid.voxel_from_patient);
+        let first = point + ((grid.centre() - point).dot(direction) - length_mm / 2.0) * direction;
+        let (origin, step) = (to_voxel.transform_point3(first) + 0.5, to_voxel.transform_vector3(step_mm * direction));
+        let places = (0..=(length_mm / step_mm) as u32).map(|index| origin + index as f32 * step);
+        places.filter_map(|place| Some(voxels[grid.index(place.as_ivec3())?])).max().map(f32::from)
+    }
+
+    fn first_hit_at_rest(&self, from: Vec3, direction: Vec3, reach_mm: f32, threshold: f32) -> Option<f32> {
         let to_voxel = &self.grid().voxel_from_patient;
         let (origin, heading) = (to_voxel.transform_point3(from), to_voxel.transform_vector3(direction));
         let heading = Vec3::select(heading.abs().cmplt(Vec3::splat(1e-9)), Vec3::splat(1e-9), heading);

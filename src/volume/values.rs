@@ -14,7 +14,13 @@ impl Values {
         let mut gradient = store::zeroed(self.voxels.len())?;
         let blocks = self.derive(0, &mut gradient, progress)?;
         let importance = Importance::of_blocks(Importance::size_for(self.description.grid.size), blocks);
-        Ok(Volume { description: self.description, voxels: self.voxels.into(), gradient: gradient.into(), importance })
+        Ok(Volume {
+            description: self.description,
+            voxels: self.voxels.into(),
+            gradient: gradient.into(),
+            importance,
+            warp: None,
+        })
     }
 
     /// Fills `gradient` with the slices from `first_slice` on, a multiple of [`BLOCK`], and returns their blocks.

@@ -10,6 +10,7 @@ mod cache;
 mod captures;
 mod command_line;
 mod commitment;
+mod deformation;
 mod durability;
 mod feeding;
 mod geometry;

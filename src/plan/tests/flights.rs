@@ -1,10 +1,10 @@
 use super::*;
-use crate::plan::Flight;
+use crate::plan::{Flight, Pose};
 
 fn flight_through(eyes: &[Vec3]) -> Flight {
     let mut flight = Flight::default();
     for &eye in eyes {
-        flight.add(Camera::upright(eye, vec3(eye.y, 5.0, eye.x)), f32::MAX);
+        flight.add(Camera::upright(eye, vec3(eye.y, 5.0, eye.x)), Pose::default(), f32::MAX);
     }
     flight
 }
@@ -27,7 +27,7 @@ fn a_flight_passes_its_keyframes_without_a_jerk() {
 fn keyframes_are_added_between_moved_past_each_other_and_deleted() {
     let mut flight = flight_through(&[Vec3::ZERO, 14.0 * Vec3::X]);
     let xs = |flight: &Flight| flight.keyframes().iter().map(|keyframe| keyframe.camera.eye.x).collect::<Vec<_>>();
-    assert_eq!(flight.add(Camera::upright(5.0 * Vec3::X, Vec3::Y), 1.0), Some(1));
+    assert_eq!(flight.add(Camera::upright(5.0 * Vec3::X, Vec3::Y), Pose::default(), 1.0), Some(1));
     assert_eq!(flight.reschedule(1, 0.02), 1, "it may not land on another");
     assert_eq!(flight.reschedule(1, 9.0), 2);
     assert_eq!((xs(&flight), flight.seconds()), (vec![0.0, 14.0, 5.0], 9.0));
@@ -38,9 +38,10 @@ fn keyframes_are_added_between_moved_past_each_other_and_deleted() {
 #[test]
 fn a_flight_through_tissue_is_marked_and_played_in_air() {
     let air = air_of(&CAVE);
-    assert!(flight_through(&[vec3(-8.0, 0.0, 0.0), vec3(8.0, 0.0, 0.0)]).blocked(air).is_empty());
+    let blocked = |flight: Flight| Plan { flight, ..plan_in_cave() }.blocked_flight(&CAVE);
+    assert!(blocked(flight_through(&[vec3(-8.0, 0.0, 0.0), vec3(8.0, 0.0, 0.0)])).is_empty());
     let flight = flight_through(&[vec3(-8.0, 6.0, 0.0), vec3(8.0, 6.0, 0.0)]);
     let middle = flight.seconds() / 2.0;
-    assert!(flight.blocked(air).iter().any(|&[from, to]| (from..=to).contains(&middle)));
+    assert!(blocked(flight.clone()).iter().any(|&[from, to]| (from..=to).contains(&middle)));
     assert!((0..=50).all(|step| air.contains(flight.camera_in_air(middle * step as f32 / 25.0, air).unwrap().eye)));
 }

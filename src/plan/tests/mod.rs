@@ -1,3 +1,4 @@
+mod deforming;
 mod drawings;
 mod flights;
 mod measuring;

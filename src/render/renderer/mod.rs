@@ -63,6 +63,11 @@ impl Renderer {
         &self.scan.volume
     }
 
+    /// Deforms `volume` as the plan says. Pictures go by their shots.
+    pub fn pose(&mut self, plan: &Plan) {
+        self.scan.volume.warp = plan.deformation.warp();
+    }
+
     /// The adapter cannot take a scan as it is, so a coarser copy is shown.
     pub fn is_reduced(&self) -> bool {
         self.scan.is_reduced || self.fused.as_ref().is_some_and(|fused| fused.is_reduced)
@@ -124,6 +129,7 @@ impl Renderer {
         let of_pixels =
             if size == shot.size() { of_rays.clone() } else { self.uniforms(&shot, canvas.finished_samples) };
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        shot.warp.iter().for_each(|warp| self.passes.cells.keep(&self.gpu, &mut encoder, warp));
         if let Some(layers) = layers.as_ref().filter(|_| rows.start == 0) {
             self.draw_layer(&mut encoder, canvas, &of_pixels, (layers, false));
         }
@@ -150,6 +156,7 @@ impl Renderer {
     /// Shows changed drawings without casting a ray.
     pub fn repaint(&mut self, canvas: &Canvas, drawings: &Drawings) {
         let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+        canvas.shot.warp.iter().for_each(|warp| self.passes.cells.keep(&self.gpu, &mut encoder, warp));
         self.paint(&mut encoder, canvas, drawings, &self.uniforms(&canvas.shot, canvas.shot.quality.samples));
         self.gpu.submit(Some(encoder));
     }

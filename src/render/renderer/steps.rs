@@ -50,14 +50,19 @@ impl Renderer {
     ) {
         let (leaps, shot, scan) = (self.leaps_to_wall(&canvas.shot), &canvas.shot, &self.scan);
         let (voxels, gradients, scouted) = (View(&scan.voxels), View(&scan.gradients), View(&canvas.scouted));
-        let bindings = [uniforms.as_entire_binding(), voxels, Sampler(&self.clamped), View(&leaps), gradients, scouted];
+        let mut bindings =
+            vec![uniforms.as_entire_binding(), voxels, Sampler(&self.clamped), View(&leaps), gradients, scouted];
+        let (mut scouted, mut extracted) = (vec![canvas.scouted.clone()], canvas.extracted.to_vec());
+        if let Some([cells, shifts]) = &canvas.walked {
+            bindings.push(View(cells));
+            scouted.push(cells.clone());
+            extracted.push(shifts.clone());
+        }
         if shot.sampling.is_adaptive && (canvas.finished_samples, rows.start) == (0, 0) {
             let all = 0..canvas.scouted.texture().height();
-            self.passes
-                .begin(encoder, (Pass::Scout, shot), &bindings[..4], from_ref(&canvas.scouted), all)
-                .draw(0..3, 0..1);
+            self.passes.begin(encoder, (Pass::Scout, shot), &bindings[..4], &scouted, all).draw(0..3, 0..1);
         }
-        self.passes.begin(encoder, (Pass::Extract, shot), &bindings, &canvas.extracted, rows).draw(0..3, 0..1);
+        self.passes.begin(encoder, (Pass::Extract, shot), &bindings, &extracted, rows).draw(0..3, 0..1);
     }
 
     pub(super) fn march(
@@ -145,6 +150,7 @@ impl Renderer {
             View(layers.map_or(&self.mucosa, |layers| &layers.solid)),
             View(layers.map_or(&self.mucosa, |layers| &layers.glass)),
             self.region_or_any(&self.risk),
+            View(canvas.walked.as_ref().map_or(&self.mucosa, |walked| &walked[1])),
         ];
         let (shot, share) = (&canvas.shot, 1.0 / f64::from(canvas.finished_samples + 1));
         let pass = (Pass::Compose { blends: shot.quality.samples > 1 }, shot);
@@ -187,7 +193,7 @@ impl Renderer {
         if canvas.shot.scenery.reveal == Reveal::Ghost {
             self.outline(encoder, canvas, uniforms);
         }
-        let segments = strokes::segments(drawings, &canvas.shot.lens);
+        let segments = strokes::segments(&drawings.shown_by(canvas.shot.warp.as_deref()), &canvas.shot.lens);
         if !segments.is_empty() {
             let instances = self.gpu.buffer(wgpu::BufferUsages::VERTEX, bytemuck::cast_slice(&segments));
             let bindings = [uniforms.as_entire_binding(), View(surfaces), View(normals), Sampler(&self.clamped)];

@@ -1,6 +1,7 @@
 //! These draw on a real adapter, and fail where there is none.
 
 mod adaptive;
+mod deforming;
 mod extraction;
 mod foreign;
 mod looks;
@@ -84,7 +85,8 @@ fn every_shader_is_valid() {
         Pass::Face,
         Pass::Cap { is_glass: false },
     ];
-    for source in passes.map(Pass::source).into_iter().chain([super::blit::SOURCE]) {
+    let sources = passes.into_iter().flat_map(|pass| [false, true].map(|walks| pass.source(walks)));
+    for source in sources.chain([super::blit::SOURCE, super::cells::POSE_SOURCE]) {
         let module =
             naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default()).validate(&module).unwrap();

@@ -59,3 +59,14 @@ fn a_stroke_does_not_bleed_onto_what_lies_behind() {
         assert_eq!(inked.iter().find(|at| !is_on_near_side(at)), None, "from {eye}");
     }
 }
+
+#[test]
+fn a_stroke_goes_along_with_deformed_tissue() {
+    use crate::tetra::tests::{cubes, swirl};
+    let (mut scene, spot) = (Scene::new(&CAVE), 15.0 * vec3(-0.2, 1.0, -0.1).normalize());
+    scene.stroke([spot; 2], 8.0);
+    scene.deform(cubes(5, 5.0, |_| true), |at| at + swirl(at, 25.0));
+    let (inked, shown) = (scene.inked(), scene.plan.deformation.warp().unwrap().shown(spot));
+    let centre = inked.iter().sum::<Vec3>() / inked.len() as f32;
+    assert!(shown.distance(spot) > 2.0 && inked.len() > 30 && centre.distance(shown) < 0.2, "{centre} is not {shown}");
+}

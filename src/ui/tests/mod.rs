@@ -1,6 +1,7 @@
 //! These drive the whole window by its labels, on a real adapter and with its real service.
 
 mod browsing;
+mod deforming;
 mod documenting;
 mod keeping;
 mod planning;

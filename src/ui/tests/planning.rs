@@ -7,7 +7,7 @@ const LEFT_SINUS: Vec3 = vec3(30.5, -41.0, -13.0);
 
 impl Window {
     /// Shows the axial slice through the pharynx alone.
-    fn planning() -> Self {
+    pub(super) fn planning() -> Self {
         let mut window = Self::viewing(Settings::default());
         window.click("Maximise Axial");
         let view =
@@ -17,19 +17,19 @@ impl Window {
         window
     }
 
-    fn place_of(&self, point: Vec3) -> Pos2 {
+    pub(super) fn place_of(&self, point: Vec3) -> Pos2 {
         let rect = self.harness.get_by_label("Axial view").rect();
         let pixel =
             self.plan().slices.views[Axis::Axial as usize].project(point, glam::vec2(rect.width(), rect.height()));
         rect.min + vec2(pixel.x, pixel.y)
     }
 
-    fn click_at(&mut self, point: Vec3) {
+    pub(super) fn click_at(&mut self, point: Vec3) {
         self.drag(self.place_of(point), self.place_of(point));
         self.harness.run_steps(10);
     }
 
-    fn reopen(&mut self) {
+    pub(super) fn reopen(&mut self) {
         self.click("Patients");
         self.wait_for("Ready");
         self.click("Open");

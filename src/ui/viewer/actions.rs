@@ -38,7 +38,7 @@ pub enum Action {
     HoldShaft,
     Reveal(Reveal),
     BeforeOrAfter,
-    FinishMeasuring,
+    FinishDraft,
     Help,
 }
 
@@ -50,7 +50,7 @@ const fn command(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
-pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 40] = [
+pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 42] = [
     (Action::Show(Mode::Endoscopy), Icon::Aperture, "Endoscopy", plain(Key::Num1)),
     (Action::Show(Mode::Volume), Icon::Box, "Volume", plain(Key::Num2)),
     (Action::Show(Mode::Surface), Icon::Skull, "Surface", plain(Key::Num3)),
@@ -67,12 +67,14 @@ pub const ACTIONS: [(Action, Icon, &str, KeyboardShortcut); 40] = [
     (Action::Use(Tool::Grow), Icon::WandSparkles, "Grow a region", plain(Key::Num5)),
     (Action::Use(Tool::Brush), Icon::Brush, "Paint a region", plain(Key::Num6)),
     (Action::Use(Tool::Remove), Icon::Drill, "Remove tissue", plain(Key::Num7)),
+    (Action::Use(Tool::Push), Icon::Hand, "Push tissue", command(Key::D)),
+    (Action::Use(Tool::Outline), Icon::Lasso, "Outline a part", command(Key::J)),
     (Action::Cruise, Icon::Play, "Fly the way", plain(Key::Num0)),
     (Action::Guide, Icon::Waypoints, "Let W and S follow the way", command(Key::G)),
     (Action::HoldShaft, Icon::Syringe, "Hold the rigid scope", command(Key::H)),
     (Action::Reveal(Reveal::Ghost), Icon::Ghost, "Ghost view", plain(Key::Num8)),
     (Action::Reveal(Reveal::Section), Icon::Cone, "Section view", plain(Key::Num9)),
-    (Action::BeforeOrAfter, Icon::ArrowLeftRight, "Before or after removal", plain(Key::Y)),
+    (Action::BeforeOrAfter, Icon::ArrowLeftRight, "Before or after", plain(Key::Y)),
     (Action::Undo, Icon::Undo2, "Undo", command(Key::Z)),
     (Action::Redo, Icon::Redo2, "Redo", command(Key::Y)),
     (Action::LookBack, Icon::SwitchCamera, "Look back", plain(Key::B)),
@@ -99,11 +101,11 @@ impl Viewer {
             (Action::Redo, KeyboardShortcut::new(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z)),
             (Action::Help, plain(Key::Questionmark)),
             (Action::Use(Tool::Steer), plain(Key::Escape)),
-            (Action::FinishMeasuring, plain(Key::Enter)),
+            (Action::FinishDraft, plain(Key::Enter)),
         ];
         for (action, shortcut) in others.into_iter().chain(ACTIONS.map(|entry| (entry.0, entry.3))) {
             // Enter also presses the button that has the focus.
-            let is_ours = action != Action::FinishMeasuring || self.can(action);
+            let is_ours = action != Action::FinishDraft || self.can(action);
             if is_ours && context.input_mut(|input| input.consume_shortcut(&shortcut)) {
                 self.perform(context, action);
             }
@@ -141,8 +143,8 @@ impl Viewer {
             Action::DeleteKeyframe => self.timeline.selected.is_some_and(|index| index < keyframes),
             Action::Cruise | Action::Guide => self.place_on_way().is_some(),
             Action::Reveal(_) => !self.case.plan.structures.all.is_empty(),
-            Action::BeforeOrAfter => self.case.plan.rehearsal.cuts() > 0,
-            Action::FinishMeasuring => !self.planner.draft.is_empty(),
+            Action::BeforeOrAfter => self.case.plan.rehearsal.cuts() > 0 || self.case.plan.deformation.has_moved(),
+            Action::FinishDraft => !self.planner.draft.is_empty(),
             _ => true,
         }
     }
@@ -163,6 +165,7 @@ impl Viewer {
                     self.planner.gauge = Gauge::ALL[(self.planner.gauge as usize + 1) % Gauge::ALL.len()].0;
                 }
                 (self.tools.tool, self.unfolds, self.planner.draft) = (tool, Some(tool), Vec::new());
+                self.hand.places_hinge = false;
             }
             Action::Cruise => self.toggle_cruising(),
             Action::Guide => self.navigator.is_guided ^= true,
@@ -171,8 +174,12 @@ impl Viewer {
                 let is_on = plan.structures.reveal == reveal && plan.structures.exposed().next().is_some();
                 self.reveal(if is_on { Reveal::None } else { reveal });
             }
-            Action::BeforeOrAfter => plan.rehearsal.shows_before ^= true,
-            Action::FinishMeasuring => self.finish_draft(),
+            Action::BeforeOrAfter => {
+                (plan.rehearsal.shows_before, plan.deformation.shows_before) =
+                    (plan.is_simulated(), plan.is_simulated())
+            }
+            Action::FinishDraft if self.tools.tool == Tool::Outline => self.finish_outline(context),
+            Action::FinishDraft => self.finish_draft(),
             Action::Undo | Action::Redo => {
                 if action == Action::Undo {
                     self.history.undo(plan)
@@ -181,6 +188,7 @@ impl Viewer {
                 }
                 self.tools.abandon_gesture();
                 self.planner.abandon();
+                self.hand.let_go();
                 self.timeline.selected = None;
                 self.stop_moving();
             }

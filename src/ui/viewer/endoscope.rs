@@ -23,14 +23,14 @@ impl Viewer {
         let gesture = self.plan_by_pointer(ui, response, Sight::Wall(lens));
         let is_reduced = self.stage.renderer().is_reduced();
         let easel = Easel::Wall { air: self.stage.air(&self.case.plan), lens, view_distance_mm };
-        let mut overlay = self.tools.work(ui, response, &easel, &mut self.case.plan.drawings);
+        let mut overlay = self.tools.work(ui, response, &easel, &mut self.case.plan);
         let plan = &self.case.plan;
         overlay.splice(
             ..0,
             [
                 planning_marks(plan, &easel),
                 gesture,
-                drawing_marks(&plan.drawings, &easel),
+                drawing_marks(&plan.shown_drawings(), &easel),
                 orientation_marks(&lens, &plan.scope),
                 notice_marks(plan, is_reduced, size),
             ]

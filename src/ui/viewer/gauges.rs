@@ -70,7 +70,9 @@ impl Viewer {
         match (gauge, spot) {
             (Gauge::Distance | Gauge::Length | Gauge::Angle, _) => self.draft(ui, response, sight, (pixel, spot)),
             _ if !response.clicked() => {}
-            (Gauge::Thickness, Some(spot)) => self.case.plan.measurements.extend(self.thickness(sight, spot)),
+            (Gauge::Thickness, Some(spot)) => {
+                self.thickness(sight, spot).into_iter().for_each(|thickness| self.case.plan.add_measurement(thickness))
+            }
             (Gauge::Opening, _) => {
                 let volume = volume.clone();
                 self.planner.start(ui.ctx(), "Measuring…", move || {
@@ -130,7 +132,7 @@ impl Viewer {
         };
         if self.planner.draft.len() >= *counts.start() {
             let points = self.planner.draft.drain(..).take(*counts.end()).collect();
-            self.case.plan.measurements.push(Measurement::new(quantity, points));
+            self.case.plan.add_measurement(Measurement::new(quantity, points));
         }
     }
 }

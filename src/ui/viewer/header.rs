@@ -61,9 +61,10 @@ impl Viewer {
     }
 
     pub(super) fn toolbar(&mut self, ui: &mut Ui) {
-        let groups: [&[Action]; 6] = [
+        let groups: [&[Action]; 7] = [
             &[Tool::Steer, Tool::Pen, Tool::Marker, Tool::Arrow, Tool::Label, Tool::Eraser].map(Action::Use),
             &[Tool::Target, Tool::Measure, Tool::Grow, Tool::Brush, Tool::Remove].map(Action::Use),
+            &[Tool::Push, Tool::Outline].map(Action::Use),
             &[Reveal::Ghost, Reveal::Section].map(Action::Reveal),
             &[Action::Undo, Action::Redo],
             &[Action::LookBack, Action::Level, Action::StepOutside, Action::Home, Action::Bookmark],

@@ -11,13 +11,16 @@ mod filing;
 mod fusion;
 mod gamepad;
 mod gauges;
+mod hand;
 mod header;
 mod help;
 mod histogram;
 mod marks;
 mod navigator;
+mod outline;
 mod panel;
 mod picture;
+mod pieces;
 mod pilot;
 mod plan_dialog;
 mod plan_panel;
@@ -92,6 +95,7 @@ pub struct Viewer {
     pilot: pilot::Pilot,
     tools: tools::Tools,
     planner: planner::Planner,
+    pub(super) hand: hand::Hand,
     navigator: navigator::Navigator,
     shows_plan_page: bool,
     /// The tool that has just been taken up, whose controls the panel is to bring into sight.
@@ -137,6 +141,7 @@ impl Viewer {
             pilot: pilot::Pilot::new(context, home, handling),
             tools: Default::default(),
             planner: Default::default(),
+            hand: Default::default(),
             navigator: Default::default(),
             shows_plan_page: false,
             unfolds: None,
@@ -191,6 +196,7 @@ impl Viewer {
             strip.show(ui, |ui| self.profile(ui, &guidance, along_mm));
         }
         self.steer(context, has_keyboard, is_covered);
+        self.follow_hand(context);
         let failures = [
             self.follow_fusion(context),
             self.stage.update(context, &mut self.case.plan, self.tools.tool == tools::Tool::Remove),
@@ -235,7 +241,8 @@ impl Viewer {
 
     /// Saves the plan as it changes, and makes each finished gesture a step to undo.
     fn keep(&mut self, context: &egui::Context, toasts: &mut Toasts) {
-        let (now, is_dragging) = context.input(|input| (input.time, input.pointer.any_down()));
+        let (now, is_dragging) =
+            context.input(|input| (input.time, input.pointer.any_down() || self.hand.is_holding()));
         if self.case.plan != self.seen.0 {
             self.seen = (self.case.plan.clone(), now);
             self.saver.save(&self.case.plan);

@@ -70,7 +70,8 @@ impl Viewer {
             }
             _ => {}
         }
-        let is_free = self.navigator.search.is_none() && self.stage.lag(plan).is_none();
+        let is_moving = self.hand.is_holding() || (self.timeline.is_playing && plan.flight.moves_tissue());
+        let is_free = self.navigator.search.is_none() && self.stage.lag(plan).is_none() && !is_moving;
         if let Some(question) =
             plan.open_question().filter(|_| is_free && !context.input(|input| input.pointer.any_down()))
         {

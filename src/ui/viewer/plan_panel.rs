@@ -1,7 +1,6 @@
-//! The side panel's second page: the way, the rigid scope, measurements, structures and the rehearsal.
+//! The side panel's second page: the way, the rigid scope, measurements, structures, and what is rehearsed.
 
 use super::Viewer;
-use super::actions::Action;
 use super::fields::slider;
 use super::gauges::Gauge;
 use super::panel::section;
@@ -24,6 +23,7 @@ impl Viewer {
         section(ui, "Measurements", false, measuring, |ui| self.measurement_controls(ui));
         section(ui, "Structures", true, forced(&[Tool::Grow, Tool::Brush]), |ui| self.structure_controls(ui, cards));
         section(ui, "Rehearsal", false, forced(&[Tool::Remove]), |ui| self.rehearsal_controls(ui));
+        section(ui, "Moving tissue", false, forced(&[Tool::Push, Tool::Outline]), |ui| self.deformation_controls(ui));
     }
 
     fn measurement_controls(&mut self, ui: &mut Ui) {
@@ -36,8 +36,9 @@ impl Viewer {
         if let Some(gauge) = chosen {
             ui.label(muted(tr(Gauge::ALL[gauge as usize].2)).small());
         }
-        let (plan, mut number) = (&mut self.case.plan, 0);
+        let (shown, plan, mut number) = (self.case.plan.shown_measurements(), &mut self.case.plan, 0);
         plan.measurements.retain_mut(|measurement| {
+            let shown = &shown[number];
             number += 1;
             let row = |ui: &mut Ui| {
                 ui.spacing_mut().item_spacing.x = 4.0;
@@ -45,7 +46,7 @@ impl Viewer {
                     .add(IconButton::new(Icon::Crosshair, &format!("Show measurement {number} in the slices")).small())
                     .clicked()
                 {
-                    measurement.points.first().into_iter().for_each(|&at| plan.slices.follow(at));
+                    shown.points.first().into_iter().for_each(|&at| plan.slices.follow(at));
                 }
                 let kind = measurement.kind();
                 let field = egui::TextEdit::singleline(&mut measurement.name)
@@ -56,7 +57,7 @@ impl Viewer {
                 !ui.add(IconButton::new(Icon::Trash, &format!("Delete measurement {number}")).small()).clicked()
             };
             let is_kept = ui.horizontal(row).inner;
-            ui.horizontal(|ui| (ui.add_space(30.0), ui.colored_label(theme::BRIGHT, measurement.value_text())));
+            ui.horizontal(|ui| (ui.add_space(30.0), ui.colored_label(theme::BRIGHT, shown.value_text())));
             is_kept
         });
     }
@@ -77,7 +78,7 @@ impl Viewer {
             *rehearsal = Rehearsal::default();
         }
         if segmented(ui, &mut { rehearsal.shows_before }, &[(true, "Before"), (false, "After")]) {
-            self.perform(ui.ctx(), Action::BeforeOrAfter);
+            rehearsal.shows_before ^= true;
         }
     }
 }

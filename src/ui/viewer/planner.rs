@@ -3,9 +3,10 @@
 use super::gauges::Gauge;
 use super::tools::Tool;
 use super::{Viewer, marks};
-use crate::plan::{Airspace, Easel, Growth, Measurement};
+use crate::plan::{Airspace, Axis, Easel, Growth, Measurement, Piece, Zone};
 use crate::render::Mark;
 use crate::shape::{Found, Mask, Shape};
+use crate::tetra::Animated;
 use crate::ui::task::{Task, sentence};
 use crate::ui::toasts::Toasts;
 use crate::volume::Ball;
@@ -18,6 +19,10 @@ pub enum Outcome {
     Added(Vec<Found>),
     /// A structure's index, the shape that it had, and its new one.
     Reshaped(usize, Shape, Shape),
+    Piece(Piece),
+    Soft(Zone),
+    /// With its name.
+    Mesh(String, Animated),
     Said(String),
     Nothing,
 }
@@ -29,8 +34,9 @@ pub struct Planner {
     pub brush_adds: bool,
     pub ball_mm: f32,
     pub selected: Option<usize>,
-    /// The points of the measurement under way.
+    /// The points of the measurement or outline under way, and the latter's slice.
     pub draft: Vec<Vec3>,
+    pub draft_axis: Axis,
     /// What has been brushed and not yet been handed to a job.
     stroke: Vec<Vec3>,
     pub last_pixel: Option<Vec2>,
@@ -49,6 +55,7 @@ impl Default for Planner {
             ball_mm: 4.0,
             selected: None,
             draft: Vec::new(),
+            draft_axis: Axis::Sagittal,
             stroke: Vec::new(),
             last_pixel: None,
             jobs: Vec::new(),
@@ -115,13 +122,20 @@ impl Viewer {
             (Tool::Target, _) if response.clicked() => {
                 self.easel(sight).anchor(pixel).into_iter().for_each(|at| self.aim_at(at))
             }
+            (Tool::Push, Some(spot)) if self.hand.places_hinge && response.clicked() => {
+                if let Sight::Slice(view, _) = sight {
+                    self.place_hinge(view.axis, spot);
+                }
+            }
+            (Tool::Push, _) => self.drag_tissue(ui, response, sight, pixel),
+            (Tool::Outline, _) => self.outline(ui, response, sight, pixel),
             (Tool::Measure, _) => self.measure(ui, response, sight, (pixel, spot)),
             (Tool::Grow, Some(spot)) if response.clicked() => self.grow(context, sight, spot),
             (Tool::Brush | Tool::Remove, Some(spot)) if is_down => self.dab(sight, pixel, spot),
             _ => {}
         }
         self.planner.last_pixel.take_if(|_| !ui.input(|input| input.pointer.primary_down()));
-        self.gesture_marks(sight, spot)
+        [self.gesture_marks(sight, spot), self.hand_marks(sight, response.id)].concat()
     }
 
     fn radius_pixels(&self, sight: Sight, at: Vec3) -> f32 {
@@ -143,6 +157,7 @@ impl Viewer {
                 stroke.chain(spot.and_then(|spot| disc(spot, [255, 255, 255, 60]))).collect()
             }
             Tool::Measure => self.gauge_marks(sight, spot),
+            Tool::Push | Tool::Outline => self.outline_marks(sight, spot),
             _ => Vec::new(),
         }
     }
@@ -151,6 +166,7 @@ impl Viewer {
         let (volume, wall, growth) = (self.anatomy().volume.clone(), self.case.plan.tissue.wall, self.planner.growth);
         // On the wall, the tissue behind it is meant.
         let seed = if matches!(sight, Sight::Wall(_)) { spot - 1.5 * volume.normal(spot) } else { spot };
+        let (volume, seed) = (volume.warped(None), self.case.plan.at_rest(seed));
         self.planner.start(context, "Growing the region…", move || {
             Ok(Outcome::Added(vec![Found::named(
                 "",
@@ -177,8 +193,10 @@ impl Viewer {
         if self.tools.tool == Tool::Brush {
             return self.planner.stroke.extend(spots);
         }
-        let scan = self.case.plan.anatomy(self.stage.uncut().volume());
-        for centre in spots {
+        let uncut = self.stage.uncut().volume().warped(None);
+        let scan = self.case.plan.anatomy(&uncut);
+        for spot in spots {
+            let centre = self.case.plan.at_rest(spot);
             if !self.case.plan.rehearsal.cut(Ball { centre, radius_mm: self.planner.ball_mm / 2.0 }, scan) {
                 self.planner.complaint =
                     Some(format!("A rehearsal holds at most {} cuts.", self.case.plan.rehearsal.cuts()));
@@ -190,7 +208,8 @@ impl Viewer {
     fn apply_stroke(&mut self, context: &egui::Context) {
         let (planner, is_down) = (&mut self.planner, context.input(|input| input.pointer.primary_down()));
         let Some(&first) = planner.stroke.first().filter(|_| !is_down && planner.jobs.is_empty()) else { return };
-        let (stroke, radius_mm) = (std::mem::take(&mut planner.stroke), planner.brush_mm / 2.0);
+        let stroke: Vec<Vec3> = planner.stroke.drain(..).map(|point| self.case.plan.at_rest(point)).collect();
+        let radius_mm = planner.brush_mm / 2.0;
         let adds = planner.brush_adds != context.input(|input| input.modifiers.shift);
         let chosen =
             planner.selected.and_then(|index| Some((index, self.case.plan.structures.all.get(index)?.shape.clone())));
@@ -215,7 +234,10 @@ impl Viewer {
             self.history.record(&self.case.plan, false);
             let plan = &mut self.case.plan;
             match outcome {
-                Ok(Outcome::Measured(measurement)) => plan.measurements.push(measurement),
+                Ok(Outcome::Measured(measurement)) => plan.add_measurement(measurement),
+                Ok(Outcome::Piece(piece)) => self.add_piece(|plan, scan| plan.add_piece(piece, scan)),
+                Ok(Outcome::Soft(zone)) => self.add_piece(|plan, scan| plan.soften(zone, scan)),
+                Ok(Outcome::Mesh(name, file)) => self.add_piece(|plan, scan| plan.load_animation(name, file, scan)),
                 Ok(Outcome::Added(found)) => match plan.structures.add(found) {
                     Ok(first) => {
                         (self.planner.selected, self.unfolds) = (Some(first), Some(Tool::Brush));

@@ -125,7 +125,7 @@ impl Viewer {
             report.drafted = None;
             report.drafting = Some(Task::spawn(context, move |_| {
                 let drafted =
-                    case.draft_report(form, figures, kept(case.plan.measurements.iter().cloned(), &left_out[1]))?;
+                    case.draft_report(form, figures, kept(case.plan.shown_measurements().into_iter(), &left_out[1]))?;
                 let pages = drafted.pages.iter().map(|page| page.preview(PREVIEW_SCALE)).collect();
                 Ok((drafted, pages))
             }));
@@ -140,7 +140,7 @@ impl Viewer {
                 report.fields(ui);
                 report.captures(ui);
                 (!self.case.plan.measurements.is_empty()).then(|| ui.label(muted(tr("Measurements"))));
-                for (place, measurement) in self.case.plan.measurements.iter().enumerate() {
+                for (place, measurement) in self.case.plan.shown_measurements().iter().enumerate() {
                     let text = format!("{}  ·  {}", tr(measurement.kind()), measurement.label());
                     if ui.checkbox(&mut !report.choice.left_out[1].contains(&place), text).changed() {
                         toggle(&mut report.choice.left_out[1], place);

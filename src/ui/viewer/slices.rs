@@ -25,12 +25,15 @@ impl Viewer {
         self.adjust_slice(ui, response, axis, size);
         self.place_camera(ui, response, axis, size);
         let view = self.case.plan.slices.views[axis as usize];
-        let mut tool_marks = self.tools.work(ui, response, &Easel::Slice { view, size }, &mut self.case.plan.drawings);
+        let mut tool_marks = self.tools.work(ui, response, &Easel::Slice { view, size }, &mut self.case.plan);
         tool_marks.extend(self.plan_by_pointer(ui, response, super::planner::Sight::Slice(view, size)));
         marks::paint_picture(ui, rect, self.slice_picture(ui, rect, axis));
-        let value = response
-            .hover_pos()
-            .and_then(|pointer| self.case.volume.at(view.point_at(marks::within(rect, pointer), size)));
+        let value = response.hover_pos().filter(|_| self.tools.tool != Tool::Outline).and_then(|pointer| {
+            self.case
+                .volume
+                .warped(self.case.plan.deformation.warp())
+                .at(view.point_at(marks::within(rect, pointer), size))
+        });
         let window = self.case.plan.slices.window;
         let reading = match response.dragged_by(PointerButton::Secondary) {
             true => Some(format!("W {}  L {}", self.case.value_text(window.width), self.case.value_text(window.level))),
@@ -51,7 +54,8 @@ impl Viewer {
     fn slice_picture(&mut self, ui: &Ui, rect: egui::Rect, axis: Axis) -> Blit {
         const REST_SECONDS: f64 = 0.1;
         let (pixels, now) = (marks::pixels(ui, rect), ui.input(|input| input.time));
-        let (shot, slot) = (SliceShot::new(&self.case.plan, axis, pixels), &mut self.slices.shown[axis as usize]);
+        let shot_of = if self.tools.tool == Tool::Outline { SliceShot::projection } else { SliceShot::new };
+        let (shot, slot) = (shot_of(&self.case.plan, axis, pixels), &mut self.slices.shown[axis as usize]);
         let draw =
             |shot: &SliceShot| self.blitter.of_picture(&shot.picture(&self.case.volume, self.case.fused.as_ref()));
         let (_, is_full, _, picture) = slot.insert(match slot.clone() {
@@ -61,12 +65,7 @@ impl Viewer {
             Some(kept) if kept.0 == shot => kept,
             Some((_, _, since, _)) if now - since < 2.0 * REST_SECONDS => {
                 let scale = (MOST_MOVING_PIXELS / pixels.as_vec2().element_product()).sqrt().clamp(0.5, 1.0);
-                (
-                    shot,
-                    false,
-                    now,
-                    draw(&SliceShot::new(&self.case.plan, axis, (pixels.as_vec2() * scale).round().as_uvec2())),
-                )
+                (shot, false, now, draw(&shot_of(&self.case.plan, axis, (pixels.as_vec2() * scale).round().as_uvec2())))
             }
             _ => (shot.clone(), true, now, draw(&shot)),
         });

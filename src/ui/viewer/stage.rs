@@ -7,7 +7,7 @@ use crate::ui::task::{Task, sentence};
 use eframe::egui;
 
 /// What the surroundings were measured for.
-type Viewpoint = (Camera, Scope, [f32; 2], Clipping, Option<f32>);
+type Viewpoint = (Camera, Scope, [f32; 2], Clipping, Option<f32>, Option<u64>);
 
 pub struct Stage {
     whole: Renderer,
@@ -27,7 +27,8 @@ pub struct Stage {
 impl Stage {
     pub fn new(case: &Case, gpu: &Gpu) -> Result<Self, RenderError> {
         let (mut whole, plan) = (Renderer::new(gpu, &case.volume)?, &case.plan);
-        let surroundings = Surroundings::of(plan, &case.volume);
+        whole.pose(plan);
+        let surroundings = Surroundings::of(plan, whole.volume());
         // Compiles the shaders here, where it does not hold the window up.
         for quality in [Quality::MOVING, Quality::STILL] {
             whole.finish(
@@ -38,12 +39,12 @@ impl Stage {
         }
         let cleaned = plan.appearance.removes_specks.then(|| whole.without_specks(plan.wall())).transpose()?;
         Ok(Self {
-            carved: plan.is_simulated().then(|| cleaned.as_ref().unwrap_or(&whole).carved(plan)).transpose()?,
+            carved: plan.is_carved().then(|| cleaned.as_ref().unwrap_or(&whole).carved(plan)).transpose()?,
             whole,
             cleaned: cleaned.map(|cleaned| (plan.wall(), cleaned)),
             cleaning: None,
             copying: None,
-            shows_carved: plan.is_simulated(),
+            shows_carved: plan.is_carved(),
             revision: 0,
             surroundings,
             goal: None,
@@ -63,9 +64,17 @@ impl Stage {
         plan.airspace(self.carved.as_ref().filter(|_| self.shows_carved).unwrap_or(self.uncut()).volume())
     }
 
+    fn renderers(&mut self) -> impl Iterator<Item = &mut Renderer> {
+        self.cleaned.iter_mut().map(|cleaned| &mut cleaned.1).chain(&mut self.carved).chain([&mut self.whole])
+    }
+
+    /// Deforms the air as the plan says.
+    pub fn pose(&mut self, plan: &Plan) {
+        self.renderers().for_each(|renderer| renderer.pose(plan));
+    }
+
     pub fn fuse(&mut self, fused: Option<Fused>) {
-        let others = self.cleaned.iter_mut().map(|cleaned| &mut cleaned.1).chain(&mut self.carved);
-        others.chain([&mut self.whole]).for_each(|renderer| renderer.fuse(fused.clone()));
+        self.renderers().for_each(|renderer| renderer.fuse(fused.clone()));
         (self.cleaning, self.copying, self.revision) = (None, None, self.revision + 1);
     }
 
@@ -73,7 +82,7 @@ impl Stage {
     pub fn lag(&self, plan: &Plan) -> Option<&'static str> {
         match () {
             () if plan.appearance.removes_specks && self.cleaned.is_none() => Some("Still removing specks…"),
-            () if plan.is_simulated() != self.shows_carved => Some("Still removing tissue…"),
+            () if plan.is_carved() != self.shows_carved => Some("Still removing tissue…"),
             () => None,
         }
     }
@@ -88,15 +97,16 @@ impl Stage {
                 Some((threshold, cleaned)) if threshold == plan.wall() => cleaned,
                 _ => whole.without_specks(plan.wall())?,
             };
-            carved.map_or_else(|| if plan.is_simulated() { uncut.carved(&plan) } else { Ok(uncut) }, Ok)
+            carved.map_or_else(|| if plan.is_carved() { uncut.carved(&plan) } else { Ok(uncut) }, Ok)
         }
     }
 
     /// Catches up with the plan. Returns a message if it cannot.
     pub fn update(&mut self, context: &egui::Context, plan: &mut Plan, is_about_to_cut: bool) -> Option<String> {
         let failure = self.clean(context, plan).or_else(|| self.carve(context, plan, is_about_to_cut));
-        // A lowered threshold can close the air around the camera.
-        if plan.is_simulated() == self.shows_carved {
+        self.pose(plan);
+        // A lowered threshold or moved tissue can close the air around the camera.
+        if plan.is_carved() == self.shows_carved {
             plan.set_camera(Camera { eye: self.air(plan).nearest_air(plan.camera.eye), ..plan.camera });
         }
         let viewpoint = (
@@ -105,6 +115,7 @@ impl Stage {
             [plan.wall(), plan.exposed_depth_mm()],
             plan.clipping,
             plan.appearance.view_distance_mm,
+            plan.deformation.warp().map(|warp| warp.id),
         );
         let known = self.goal.filter(|goal| goal.0 == viewpoint).map(|goal| goal.1);
         let goal = known.unwrap_or_else(|| Surroundings::of(plan, self.air(plan).volume));
@@ -145,14 +156,14 @@ impl Stage {
         let is_wanted = plan.rehearsal.cuts() > 0 || is_about_to_cut;
         self.carved.take_if(|_| !is_wanted);
         // The state before is shown from the uncut voxels, so toggling costs nothing.
-        let recarved = self.carved.as_mut().filter(|_| plan.is_simulated()).map(|carved| carved.recarve(plan));
+        let recarved = self.carved.as_mut().filter(|_| plan.is_carved()).map(|carved| carved.recarve(plan));
         let shows_carved = matches!(recarved, Some(Ok(_)));
         if matches!(recarved, Some(Ok(true))) || shows_carved != self.shows_carved {
             (self.shows_carved, self.revision, self.goal) = (shows_carved, self.revision + 1, None);
         }
         failure = failure.or(recarved.and_then(Result::err).map(|error| sentence(&error.to_string())));
         plan.rehearsal.shows_before |= failure.is_some();
-        let is_due = (plan.is_simulated() || is_about_to_cut) && failure.is_none() && self.cleaning.is_none();
+        let is_due = (plan.is_carved() || is_about_to_cut) && failure.is_none() && self.cleaning.is_none();
         if is_due && self.carved.is_none() && self.copying.is_none() {
             let (uncut, plan) = (self.uncut().clone(), plan.clone());
             self.copying = Some(Task::spawn(context, move |_| Ok(uncut.carved(&plan)?)));

@@ -135,7 +135,10 @@ impl Viewer {
             ui.spacing_mut().item_spacing.x = 4.0;
             if ui.add(IconButton::new(Icon::Crosshair, "Turn to it").small()).clicked() {
                 let eye = self.case.plan.camera.eye;
-                self.glide_to(Camera::upright(eye, structure.shape.mesh().centre() - eye));
+                self.glide_to(Camera::upright(
+                    eye,
+                    self.case.plan.deformation.shown(&structure.shape).mesh().centre() - eye,
+                ));
             }
             if ui.add(IconButton::new(Icon::Download, "Export as STL").small()).clicked() {
                 let (case, structure) = (self.case.clone(), structure.clone());
@@ -153,7 +156,7 @@ impl Viewer {
                     for (_, other) in
                         others.filter(|other| ui.button(printable(&other.1.name)).clicked()).collect::<Vec<_>>()
                     {
-                        let pair = (structure.clone(), other.clone());
+                        let pair = (self.case.plan.shown_structure(&structure), self.case.plan.shown_structure(other));
                         self.planner.start(context, "Measuring…", move || {
                             Ok(Outcome::Measured(
                                 Measurement::between(&pair.0, &pair.1).context("one of the two is empty")?,
@@ -164,6 +167,7 @@ impl Viewer {
             });
             ui.label(muted(structure.shape.mesh().volume_mm3.map_or(String::new(), volume_text)));
         });
+        self.movable_buttons(ui, &structure);
     }
 
     /// With nothing chosen, it exposes the structure in hand.
@@ -187,19 +191,19 @@ impl Viewer {
 
     /// Other files are left to the import.
     pub(super) fn take_dropped_meshes(&mut self, context: &egui::Context) {
-        let is_mesh = |path: &std::path::Path| {
-            path.extension().is_some_and(|own| MESH_ENDINGS.iter().any(|it| own.eq_ignore_ascii_case(it)))
+        let take = |endings: &[&str]| -> Vec<PathBuf> {
+            let is_ours = |path: &std::path::Path| {
+                path.extension().is_some_and(|own| endings.iter().any(|it| own.eq_ignore_ascii_case(it)))
+            };
+            context.input_mut(|input| {
+                let ours = input.raw.dropped_files.extract_if(.., |file| is_ours(file.path()));
+                ours.map(|file| file.path().to_owned()).collect()
+            })
         };
-        let paths: Vec<PathBuf> = context.input_mut(|input| {
-            input
-                .raw
-                .dropped_files
-                .extract_if(.., |file| is_mesh(file.path()))
-                .map(|file| file.path().to_owned())
-                .collect()
-        });
+        let paths = take(&MESH_ENDINGS);
         if !paths.is_empty() {
             self.load_structures(context, || paths);
         }
+        take(&["msh", "json"]).into_iter().for_each(|path| self.load_mesh(context, || Some(path)));
     }
 }

@@ -8,6 +8,9 @@ use crate::ui::theme;
 use crate::ui::widgets::{IconButton, muted};
 use eframe::egui::{self, Align2, FontId, Rect, Role, Sense, Ui, WidgetInfo, pos2, vec2};
 
+/// The wall's value, the clipping, and what tells one rehearsal and one deformation from another.
+type Air = (f32, Clipping, u32, Option<u64>);
+
 #[derive(Default)]
 pub struct Timeline {
     pub is_playing: bool,
@@ -17,14 +20,14 @@ pub struct Timeline {
     span_seconds: f32,
     is_dragging_keyframe: bool,
     /// Where the flight meets tissue, with the flight and the air that this was worked out for.
-    blocked: (Flight, (f32, Clipping, u32), Vec<[f32; 2]>),
+    blocked: (Flight, Air, Vec<[f32; 2]>),
 }
 
 impl Viewer {
     pub(super) fn add_keyframe(&mut self) {
         self.stop_moving();
         let plan = &mut self.case.plan;
-        self.timeline.selected = plan.flight.add(plan.camera, self.timeline.seconds);
+        self.timeline.selected = plan.flight.add(plan.camera, plan.deformation.recorded_pose(), self.timeline.seconds);
         self.timeline.seconds =
             self.timeline.selected.map_or(self.timeline.seconds, |index| plan.flight.keyframes()[index].seconds);
     }
@@ -40,6 +43,9 @@ impl Viewer {
     fn seek(&mut self, seconds: f32) {
         let plan = &mut self.case.plan;
         self.timeline.seconds = seconds.clamp(0.0, plan.flight.seconds());
+        self.hand.let_go();
+        plan.pose_at(seconds);
+        self.stage.pose(plan);
         if let Some(camera) = plan.flight.camera_in_air(seconds, self.stage.air(plan)) {
             plan.set_camera(camera);
         }
@@ -128,9 +134,13 @@ impl Viewer {
 
     fn paint_track(&mut self, ui: &Ui, rect: Rect, x_of: &dyn Fn(f32) -> f32) {
         let (plan, timeline, painter, y) = (&self.case.plan, &mut self.timeline, ui.painter(), rect.center().y + 4.0);
-        let air = (plan.wall(), plan.clipping, self.stage.revision);
-        if (&timeline.blocked.0, timeline.blocked.1) != (&plan.flight, air) {
-            timeline.blocked = (plan.flight.clone(), air, plan.flight.blocked(self.stage.air(plan)));
+        let still_warp = plan.deformation.warp().filter(|_| !plan.flight.moves_tissue()).map(|warp| warp.id);
+        let air = (plan.wall(), plan.clipping, self.stage.revision, still_warp);
+        // With moving tissue it takes too long for every frame of a drag.
+        let can_wait =
+            self.hand.is_holding() || (plan.flight.moves_tissue() && ui.input(|input| input.pointer.any_down()));
+        if (&timeline.blocked.0, timeline.blocked.1) != (&plan.flight, air) && !can_wait {
+            timeline.blocked = (plan.flight.clone(), air, plan.blocked_flight(self.stage.air(plan).volume));
         }
         let tick = [1, 2, 5, 10, 30, 60].into_iter().find(|&tick| x_of(tick as f32) - x_of(0.0) >= 44.0).unwrap_or(120);
         for second in (0..timeline.span_seconds as usize).step_by(tick) {

@@ -2,7 +2,7 @@
 
 use super::marks;
 use crate::language::tr;
-use crate::plan::{Drawing, Drawings, Easel, Ink, LAYERS, Pen, Shape, Sketch};
+use crate::plan::{Drawing, Drawings, Easel, Ink, LAYERS, Pen, Plan, Shape, Sketch};
 use crate::render::{Mark, drawing_marks};
 use crate::ui::theme;
 use crate::ui::widgets::{IconButton, name_field};
@@ -34,6 +34,8 @@ pub enum Tool {
     Grow,
     Brush,
     Remove,
+    Push,
+    Outline,
 }
 
 impl Tool {
@@ -78,7 +80,12 @@ impl Tools {
     }
 
     /// Returns the marks that show the gesture under way.
-    pub fn work(&mut self, ui: &Ui, response: &Response, easel: &Easel<'_>, drawings: &mut Drawings) -> Vec<Mark> {
+    pub fn work(&mut self, ui: &Ui, response: &Response, easel: &Easel<'_>, plan: &mut Plan) -> Vec<Mark> {
+        let warp = plan.deformation.warp();
+        plan.drawings.edit_as_shown(warp.as_deref(), |drawings| self.draw(ui, response, easel, drawings))
+    }
+
+    fn draw(&mut self, ui: &Ui, response: &Response, easel: &Easel<'_>, drawings: &mut Drawings) -> Vec<Mark> {
         let mut overlay = self.type_label(ui, response, easel, drawings);
         if !self.tool.draws() {
             return overlay;
