@@ -119,7 +119,7 @@ impl Warp {
         let next = move |_| {
             let (start_mm, start) = (at_mm, from + at_mm * direction);
             (start_mm < reach_mm).then_some(())?;
-            let (ahead, cell) = (start + NUDGE_MM * direction, self.cell_at(start + NUDGE_MM * direction));
+            let cell = self.cell_at(start + NUDGE_MM * direction);
             let length_mm = match cell {
                 Some(cell) => self.way_out_mm(cell, start, direction),
                 None => self.way_to_face_mm(start, direction, reach_mm - start_mm),
@@ -128,7 +128,7 @@ impl Warp {
             at_mm = (at_mm + length_mm).max(at_mm.next_up());
             let (from, heading) = match cell.map(|cell| self.to_rest(cell)) {
                 Some(to_rest) => (to_rest.moved(start), to_rest.turned(direction)),
-                None if self.is_vacated(ahead) => return Some(None),
+                None if self.is_vacated(start + 0.5 * length_mm * direction) => return Some(None),
                 None => (start, direction),
             };
             Some(Some(Stretch { start_mm, length_mm, from, heading }))

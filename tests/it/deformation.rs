@@ -18,7 +18,9 @@ const VIEW: [&str; 4] = [Scan::UID, "--eye=0,0,0", "--dir=0,1,0", "--wall-hu=-48
 fn time_blends_a_files_keyframes_and_a_broken_file_names_its_cell() {
     let ostium = Ostium::holding(&hollow());
     let file = |cell: [u8; 4]| {
-        let nodes = |y: f64| [[-50.0, y - 50.0, -50.0], [200.0, y - 50.0, -50.0], [-50.0, y + 200.0, -50.0], [-50.0, y - 50.0, 200.0]];
+        let nodes = |y: f64| {
+            [[-50.0, y - 50.0, -50.0], [200.0, y - 50.0, -50.0], [-50.0, y + 200.0, -50.0], [-50.0, y - 50.0, 200.0]]
+        };
         let keyframes = [(1, 0.0), (3, 4.0)].map(|(time, y)| json!({ "time": time, "nodes": nodes(y) }));
         let path = ostium.write("mesh.json", json!({ "tetrahedra": [cell], "keyframes": keyframes }).to_string());
         format!("--deformation={}", path.display())
@@ -39,6 +41,9 @@ fn what_push_writes_is_drawn_as_far_as_it_says() {
     let file = ostium.path("pushed.json").display().to_string();
     let report = ostium.json(&["push", Scan::UID, "--at=0,13,0", "--by=0,-3,0", "--out", &file]);
     let moved_mm = depth_mm(&ostium, &[&VIEW[..], &["--deformation", &file]].concat()) - depth_mm(&ostium, &VIEW);
-    assert!(moved_mm < -1.0 && (report["moved"][1].as_f64().unwrap() - f64::from(moved_mm)).abs() < 0.6, "{moved_mm}, {report}");
+    assert!(
+        moved_mm < -1.0 && (report["moved"][1].as_f64().unwrap() - f64::from(moved_mm)).abs() < 0.6,
+        "{moved_mm}, {report}"
+    );
     ostium.fails(&["push", Scan::UID, "--at=0,0,0", "--by=0,1,0", "--out", &file], "no tissue at that spot");
 }

@@ -89,7 +89,10 @@ fn a_hinged_part_stays_rigid_between_keyframes_and_leaves_air() {
     }
     let opened = FIN.warped(plan.deformation.warp());
     assert!(air_of(&opened).is_clear_between(vec3(9.0, -4.0, 3.0), vec3(-9.0, -4.0, 3.0)));
-    assert!(matches!(plan.clone().add_piece(plan.deformation.pieces[0].clone(), &FIN), Err(DeformationError::Overlap(_))));
+    assert!(matches!(
+        plan.clone().add_piece(plan.deformation.pieces[0].clone(), &FIN),
+        Err(DeformationError::Overlap(_))
+    ));
     plan.remove_piece(flap);
     assert!(!plan.is_simulated() && !plan.flight.moves_tissue());
 }
@@ -135,7 +138,10 @@ fn an_animation_is_stored_whole_and_damage_leaves_the_scan_at_rest() {
     let reopened = |damage: usize| {
         let mut read = Plan::from_foreign_json(&plan.to_json().unwrap()).unwrap();
         let whole = read.shapes().zip(&packed).all(|(shape, bytes)| shape.unpack(bytes[damage..].to_vec()));
-        (whole, read.deformation.warp().map(|warp| warp.shown(Vec3::ZERO).distance(swirl(Vec3::ZERO, 12.0) / 4.0) < 1e-4))
+        (
+            whole,
+            read.deformation.warp().map(|warp| warp.shown(Vec3::ZERO).distance(swirl(Vec3::ZERO, 12.0) / 4.0) < 1e-4),
+        )
     };
     assert_eq!([reopened(0), reopened(1)], [(true, Some(true)), (false, None)]);
 }

@@ -36,7 +36,7 @@ fn a_way_is_centred_and_smooth_and_knows_its_narrowest_place() {
     }
     assert!(narrowest.at.x.abs() < 2.0 && (1.7..2.05).contains(&narrowest.clearance_mm), "{narrowest:?}");
     assert!((way.area_near_mm2(8.0).unwrap() / (16.0 * PI) - 1.0).abs() < 0.05);
-    assert!(way.flight().blocked(air_of(&arch(2.0))).is_empty());
+    assert!(Plan { flight: way.flight(), ..plan_in_cave() }.blocked_flight(&arch(2.0)).is_empty());
 }
 
 #[test]

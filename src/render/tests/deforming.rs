@@ -70,7 +70,8 @@ fn a_mesh_at_rest_gives_the_undeformed_depth_and_picture() {
 
 #[test]
 fn a_rigid_motion_equals_the_opposite_motion_of_the_camera() {
-    let motion = Affine3A::from_rotation_translation(Quat::from_scaled_axis(vec3(0.2, 0.5, -0.3)), vec3(2.0, -1.0, 1.5));
+    let motion =
+        Affine3A::from_rotation_translation(Quat::from_scaled_axis(vec3(0.2, 0.5, -0.3)), vec3(2.0, -1.0, 1.5));
     for mode in MODES {
         let mut scene = Scene::in_mode(&CAVE, mode);
         // The mucosa is projected along the patient's axes, and these looks show the normals alone.
@@ -132,7 +133,8 @@ fn a_shear_gives_the_light_and_the_slices_of_a_sheared_scan() {
         plain.plan.slices = deformed.plan.slices;
         let pictures = |scene: &mut Scene, volume: &Volume| {
             let mut plan = scene.plan.clone();
-            (plan.slices.views[Axis::Axial as usize].centre, plan.slices.views[Axis::Axial as usize].span_mm) = (Vec3::Z, 24.0);
+            (plan.slices.views[Axis::Axial as usize].centre, plan.slices.views[Axis::Axial as usize].span_mm) =
+                (Vec3::Z, 24.0);
             [scene.picture(), SliceShot::new(&plan, Axis::Axial, UVec2::splat(SIDE)).picture(volume, None)]
         };
         let (expected, before) = (pictures(&mut plain, &sheared), pictures(&mut deformed, &CAVE));

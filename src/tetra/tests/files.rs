@@ -75,7 +75,10 @@ fn a_broken_mesh_names_the_cell() {
     let mut moved = NODES;
     moved[4][2] = 1.0;
     assert_refused(&json_of(json!(CELLS), json!(moved)), "cell 1 is flat or inside out at time 2.5");
-    assert_refused(&json_of(json!(CELLS), json!(NODES[..4])), "the keyframe at time 2.5 has 4 nodes, and the first has 5");
+    assert_refused(
+        &json_of(json!(CELLS), json!(NODES[..4])),
+        "the keyframe at time 2.5 has 4 nodes, and the first has 5",
+    );
     for version in ["2.2", "4.1"] {
         assert_refused(&gmsh(version, false, [CELLS[0], [0, 1, 3, 4]]), "cell 8 is flat");
         assert_refused(&gmsh(version, true, [[0, 1, 2, 8], CELLS[1]]), "cell 7 names node 90, which does not exist");

@@ -45,7 +45,8 @@ fn a_prism_fits_any_outline_that_does_not_cross_itself() {
         assert_near(total_mm3(&mesh), 100.0 * area_mm2, 0.005);
         assert_near(boundary_mm2(&mesh), 100.0 * around_mm + 2.0 * area_mm2, 0.005);
     }
-    let (bow, line) = ([Vec3::ZERO, vec3(0.0, 9.0, 7.0), 9.0 * Vec3::Y, 9.0 * Vec3::Z], [Vec3::Y, Vec3::ZERO, -Vec3::Y]);
+    let (bow, line) =
+        ([Vec3::ZERO, vec3(0.0, 9.0, 7.0), 9.0 * Vec3::Y, 9.0 * Vec3::Z], [Vec3::Y, Vec3::ZERO, -Vec3::Y]);
     for outline in [&bow[..], &line, &line[..1], &[]] {
         assert!(matches!(prism(outline, Vec3::X, [0.0, 1.0]), Err(MeshError::Outline)));
     }

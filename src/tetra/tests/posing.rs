@@ -33,7 +33,7 @@ fn a_point_comes_back_from_where_it_is_shown_and_stretches_agree_with_points() {
 fn no_pull_turns_a_cell_inside_out_or_moves_the_boundary() {
     let (mesh, mut random) = (cubes(3, 4.0, |_| true), fastrand::Rng::with_seed(4));
     for _ in 0..4 {
-        let shears: Vec<f32> = mesh.cells.iter().map(|_| [0.004, 0.004, 1.0, 20.0][random.usize(..4)]).collect();
+        let shears: Vec<f32> = mesh.cells.iter().map(|_| [0.004, 0.004, 0.02, 0.3][random.usize(..4)]).collect();
         let material = |cell: usize| Some(Material { shear: shears[cell], bulk: shears[cell] });
         let hold = |node: usize| f32::from(mesh.nodes[node].length() < 4.5);
         let mut elastic = Elastic::new(&mesh, mesh.nodes.clone(), material, hold).unwrap();
@@ -45,7 +45,7 @@ fn no_pull_turns_a_cell_inside_out_or_moves_the_boundary() {
             }
             farthest_mm = farthest_mm.max(elastic.travel().length());
         }
-        assert!(farthest_mm > 1.0, "{farthest_mm}");
+        assert!(farthest_mm > 3.0, "{farthest_mm}");
         let nodes = elastic.nodes();
         assert!(mesh.faces().all(|face| corners(&nodes, face.nodes) == corners(&mesh.nodes, face.nodes)));
     }

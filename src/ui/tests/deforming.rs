@@ -10,7 +10,9 @@ impl Window {
 
     fn drag_tissue(&mut self, from: Vec3, to: Vec3) {
         self.drag(self.place_of(from), self.place_of(to));
-        self.wait_until("the hand to let go", |window| !window.harness.state().viewer.as_ref().unwrap().hand.is_holding());
+        self.wait_until("the hand to let go", |window| {
+            !window.harness.state().viewer.as_ref().unwrap().hand.is_holding()
+        });
         self.harness.run_steps(10);
     }
 }
