@@ -30,6 +30,8 @@ struct Trail {
     step: vec4f,
     // The step into the first secretion, or negative.
     secretion: vec4f,
+    // Where that lies in the scan. Only a deformed ray needs it.
+    secretion_voxel: vec3f,
     amount_mm: f32,
     samples: f32,
 }
@@ -91,6 +93,11 @@ fn followed(before: Trail, ray: Ray, first: f32) -> Trail {
             break;
         }
     }
+    if DEFORMS {
+        trail.secretion_voxel = select(trail.secretion_voxel, voxel_on(ray, trail.secretion.y), before.secretion.x < 0.0);
+        // Stretching a wall's blurred skin makes no secretion of it.
+        trail.amount_mm = mix(before.amount_mm, trail.amount_mm, min(length(heading_at_rest(ray.direction)), 1.0));
+    }
     return trail;
 }
 
@@ -106,17 +113,19 @@ fn extracted(trail: Trail, ray: Ray) -> Extracted {
     let voxel = voxel_on(ray, wall_mm);
     var normal = -ray.direction;
     if NORMALS != 2u {
-        let falling = normalize(-shown_gradient(gradient_at(voxel)) - 1e-4 * ray.direction);
+        let falling = normalize(-smoothly_shown_gradient(gradient_at(voxel), shot.eye + wall_mm * ray.direction) - 1e-4 * ray.direction);
         // Inside a thin wall the gradient can point away, and where the scan is cut it tells nothing.
         normal = select(falling + 2.0 * min(dot(falling, -ray.direction), 0.0) * ray.direction, cut_normal(ray), is_cut_face(ray, trail.step));
     }
-    let sureness = evenness(voxel_on(ray, secretion_mm + 0.4 * amount_mm));
+    let within_mm = secretion_mm + 0.4 * amount_mm;
+    let bent = mix(trail.secretion_voxel, voxel, saturate((within_mm - trail.secretion.y) / max(wall_mm - trail.secretion.y, 1e-3)));
+    let sureness = evenness(select(voxel_on(ray, within_mm), bent, DEFORMS));
     let surface = vec4f(wall_mm, secretion_mm, select(amount_mm, trail.samples, COUNTS_SAMPLES), f32(hit));
     return Extracted(surface, vec4f(normal * (1.0 + sureness), openness(voxel, normal)));
 }
 
 fn blank_trail() -> Trail {
-    return Trail(vec4f(shot.floor), vec4f(-1.0), 0.0, 0.0);
+    return Trail(vec4f(shot.floor), vec4f(-1.0), vec3f(0.0), 0.0, 0.0);
 }
 
 @fragment

@@ -16,6 +16,7 @@ const NUDGE_MM: f32 = 0.002;
 // They end a ray in a mesh that folds over itself.
 const MOST_STRETCHES: i32 = 3000;
 const MOST_HOPS: i32 = 200;
+const SMOOTHING_MM: f32 = 0.9;
 
 struct Walk {
     // Where the next stretch starts, its cell or -1, and the face there.
@@ -68,12 +69,14 @@ fn neighbour(cell: i32, side: vec4f) -> i32 {
     return i32(dot(textureLoad(table, row_place(max(cell, 0), 6), 0), side));
 }
 
-// Hops from `near_cell` towards the ray's start, each time through the face with the most negative weight.
-fn begin_walk(whole: Ray, near_cell: i32) {
-    let point = vec4f(shot.eye - posed.centre + whole.start * whole.direction, 1.0);
+// Hops towards a point, each time through the face with the most negative weight.
+// Returns its cell or -1, and the last cell on the way.
+fn cell_towards(point: vec4f, near_cell: i32) -> vec2i {
     var cell = near_cell;
+    var last = near_cell;
     var hops = 0;
     loop {
+        last = select(last, cell, cell >= 0);
         let weights = weights_of(point, table_rows(cell, 0));
         let side = least_place(weights);
         let is_over = cell < 0 || dot(weights, side) >= LEAST_WEIGHT;
@@ -83,6 +86,11 @@ fn begin_walk(whole: Ray, near_cell: i32) {
             break;
         }
     }
+    return vec2i(cell, last);
+}
+
+fn begin_walk(whole: Ray, near_cell: i32) {
+    let cell = cell_towards(vec4f(shot.eye - posed.centre + whole.start * whole.direction, 1.0), near_cell).x;
     walk = Walk(whole.start, cell, -whole.direction, cell < 0 && whole.start > 0.0, Crossing(), false, -1.0, 0, false);
     stretch.sampled_mm = -1.0;
 }
@@ -182,6 +190,20 @@ fn heading_at_rest(direction: vec3f) -> vec3f {
 
 fn shown_gradient(gradient: vec3f) -> vec3f {
     return gradient + (stretch.shift * gradient).xyz;
+}
+
+// A still picture takes differences across the cells around a wall, whose facets would show otherwise.
+fn smoothly_shown_gradient(gradient: vec3f, wall: vec3f) -> vec3f {
+    if !CUBIC {
+        return shown_gradient(gradient);
+    }
+    var sum = vec3f(0.0);
+    for (var side = 0; side < 6; side++) {
+        let way = vec3f(vec3(side / 2) == vec3(0, 1, 2)) * f32(1 - 2 * (side & 1));
+        let point = vec4f(wall - posed.centre + SMOOTHING_MM * way, 1.0);
+        sum += way * dot(gradient, point * table_rows(cell_towards(point, stretch.cell).y, 3));
+    }
+    return gradient + sum * f32(stretch.cell >= 0) / (2.0 * SMOOTHING_MM);
 }
 
 // At least 1, and at least the most that a length in the picture is longer in the scan.

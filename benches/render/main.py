@@ -19,8 +19,8 @@ from product import VIEWS, Ostium
 ROUNDS = 3
 MAPPERS = ["vtkFixedPointVolumeRayCastMapper", "vtkGPUVolumeRayCastMapper"]
 SLICE_MM = 1.25
-TURBINATE = ["--at=14,-55,-38", "--by=3,0,0"]
-BY_TURBINATE = ((9.0, -70.0, -38.0), (0.0, 1.0, 0.0))
+TURBINATE = ["--at=-4,-55,-38", "--by=4,0,0"]
+BY_TURBINATE = ((-4.0, -46.0, -43.5), (0.0, -1.0, 0.4))
 
 # A sentence with the figures, and whether the target holds.
 Rows = Iterator[tuple[str, bool]]

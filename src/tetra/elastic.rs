@@ -13,7 +13,7 @@ const LEAST_VOLUME: f32 = 0.06;
 const CUSHION: f32 = 0.3;
 /// Of the barrier, where soft tissue's shear modulus is 1.
 const CUSHION_STIFFNESS: f32 = 0.5;
-const SPRING: f32 = 120.0;
+const SPRING: f32 = 300.0;
 /// The spring stretches no farther, which bounds the force: what is too stiff stays behind the pointer.
 const LONGEST_SPRING_MM: f32 = 1.0;
 const ROUNDS: usize = 40;

@@ -205,7 +205,7 @@ fn real_contours_and_segments_are_exposed_on_their_own_scans_only() {
 fn a_turbinate_gives_way_and_the_palate_does_not() {
     let (ostium, _) = imported("head-sinus/dicom");
     let (uid, file) = (series_of(&ostium, 188), ostium.path("pushed.json").display().to_string());
-    let report = ostium.json(&["push", &uid, "--at=14,-55,-38", "--by=3,0,0", "--out", &file]);
+    let report = ostium.json(&["push", &uid, "--at=-4,-55,-38", "--by=3,0,0", "--out", &file]);
     assert!(report["moved"][0].as_f64() > Some(2.0), "{report}");
-    ostium.fails(&["push", &uid, "--at=5,-55,-51", "--by=0,0,3", "--out", &file], "bone holds");
+    ostium.fails(&["push", &uid, "--at=5,-55,-46", "--by=0,0,3", "--out", &file], "bone holds");
 }

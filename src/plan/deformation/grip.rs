@@ -9,12 +9,14 @@ use glam::Vec3;
 use std::time::{Duration, Instant};
 
 /// Shear moduli, where soft tissue has 1. Between these points they rise in even ratios.
-const AIR: f32 = 0.004;
+const AIR: f32 = 0.006;
 const BONE: f32 = 300.0;
+/// Stiffness falls between these shares of the way from tissue to air.
+const SKIN: [f32; 2] = [0.3, 0.9];
 /// Above soft tissue. A cell that is denser on average does not move at all.
 const BONE_HU: f32 = 660.0;
 /// The width of the hand, as a share of the reach.
-const HAND: f32 = 0.15;
+const HAND: f32 = 0.22;
 const SETTLED_MM: f32 = 0.02;
 
 pub struct Grip {
@@ -24,13 +26,17 @@ pub struct Grip {
     elastic: Elastic,
 }
 
-fn material(value: f32, scan: &Description) -> Option<Material> {
-    let levels = &scan.levels;
-    let bone = if scan.is_ct { ((value - levels.tissue) / BONE_HU).max(0.0) } else { 0.0 };
-    let air = ((levels.tissue - value) / levels.contrast()).clamp(0.0, 1.0);
-    let shear = AIR.powf(air) * BONE.powf(bone);
+/// Of a cell with these values in it. `None` for bone.
+fn material(values: &[f32], scan: &Description) -> Option<Material> {
+    let (levels, count) = (&scan.levels, values.len() as f32);
+    let mean = values.iter().sum::<f32>() / count;
+    let bone = if scan.is_ct { ((mean - levels.tissue) / BONE_HU).max(0.0) } else { 0.0 };
+    // A cell that holds any of a wall is nearly as stiff as the wall, whose surface would otherwise crumple.
+    let airs = values.iter().map(|value| ((levels.tissue - value) / levels.contrast() - SKIN[0]) / (SKIN[1] - SKIN[0]));
+    let flesh = airs.map(|air| AIR.powf(air.clamp(0.0, 1.0))).sum::<f32>() / count;
+    let shear = flesh * BONE.powf(bone);
     // Air gives way, while tissue tends to keep its volume.
-    (bone < 1.0).then_some(Material { shear, bulk: shear * 4.0 * (1.0 - air) })
+    (bone < 1.0).then_some(Material { shear, bulk: shear * 4.0 * flesh })
 }
 
 impl Plan {
@@ -45,9 +51,8 @@ impl Plan {
         let (piece, stance) = (plan.deformation.pieces[index].clone(), plan.deformation.present_pose().stance(index));
         let mesh = piece.mesh.content();
         let of_cell = |cell: usize| {
-            let probes = probes(corners(&mesh.nodes, mesh.cells[cell]), 0.8);
-            let mean = || probes.map(value).iter().sum::<f32>() / probes.len() as f32;
-            (probes[0].distance(at) < 1.1 * zone.reach_mm).then(|| material(mean(), &tissue.description))?
+            let probes = probes(corners(&mesh.nodes, mesh.cells[cell]), 0.9);
+            (probes[0].distance(at) < 1.1 * zone.reach_mm).then(|| material(&probes.map(value), &tissue.description))?
         };
         // What lies across a gap of air is not in the hand, however near.
         let hold = |node: usize| {
@@ -55,7 +60,7 @@ impl Plan {
             let is_held = widths < 2.5 && (1..=12).all(|step| value(at.lerp(node, step as f32 / 12.0)) >= wall);
             if is_held { (-0.5 * widths * widths).exp() } else { 0.0 }
         };
-        let elastic = material(value(at), &tissue.description)
+        let elastic = material(&[value(at)], &tissue.description)
             .and_then(|_| Elastic::new(mesh, mesh.shifted(stance.bend.as_ref()), of_cell, hold))
             .ok_or(DeformationError::Bone)?;
         *self = plan;
