@@ -19,6 +19,8 @@ const SECRETION: Vec3 = Vec3::new(235.0, 200.0, 70.0);
 const REMOVED: [u8; 3] = [255, 60, 40];
 const CAMERA: [u8; 3] = [56, 208, 232];
 const PROJECTION_STEP_MM: f32 = 1.2;
+/// In the slices' own window, a projected skull is all white.
+const PROJECTED_BONE: GreyWindow = GreyWindow { level: 1400.0, width: 2600.0 };
 
 /// Everything that a slice's picture depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -84,6 +86,7 @@ impl SliceShot {
         let step = self.view.axis.right() * self.view.mm_per_pixel(size);
         let (warp, normal) = (self.warp.as_deref(), self.view.axis.normal());
         let slack_mm = warp.filter(|_| !self.removed.0.is_empty()).map_or(0.0, Warp::farthest_shift_mm);
+        let wide = if volume.description.is_ct { PROJECTED_BONE } else { self.window };
         picture.par_chunks_mut(3 * self.size.x as usize).enumerate().for_each(|(y, row)| {
             let first = self.view.point_at(vec2(0.5, y as f32 + 0.5), size);
             let meets_row = |ball: &&Ball| (ball.centre - first).reject_from(step).length() < ball.radius_mm + slack_mm;
@@ -94,11 +97,11 @@ impl SliceShot {
                     *pixel = [self.window.grey(volume.description.levels.air); 3];
                     continue;
                 };
-                let value = match self.is_projection {
-                    true => volume.highest_along(point, normal, PROJECTION_STEP_MM),
-                    false => volume.at(point),
+                let colour = match self.is_projection {
+                    true => volume.highest_along(point, normal, PROJECTION_STEP_MM).map(|it| [wide.grey(it); 3]),
+                    false => volume.at(point).map(|value| self.colour(volume, point, value)),
                 };
-                *pixel = value.map_or([0; 3], |value| self.colour(volume, point, value));
+                *pixel = colour.unwrap_or_default();
                 if let Some((overlay, value)) = self.overlay.zip(fused.and_then(|fused| fused.at(point))) {
                     let (level, grey) = (overlay.window.share(value), Vec3::from_array(pixel.map(f32::from)));
                     let tinted = grey.lerp(255.0 * Overlay::colour(level), overlay.opacity * (3.0 * level).min(1.0));

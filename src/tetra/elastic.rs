@@ -15,7 +15,7 @@ const CUSHION: f32 = 0.3;
 const CUSHION_STIFFNESS: f32 = 0.5;
 const SPRING: f32 = 300.0;
 /// The spring stretches no farther, which bounds the force: what is too stiff stays behind the pointer.
-const LONGEST_SPRING_MM: f32 = 1.0;
+const LONGEST_SPRING_MM: f32 = 2.0;
 const ROUNDS: usize = 40;
 const FIXED: u32 = u32::MAX;
 const PAIRS: [(usize, usize); 10] = [(0, 0), (1, 1), (2, 2), (3, 3), (0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];

@@ -44,9 +44,12 @@ fn tissue_is_pushed_compared_undone_played_and_kept() {
 fn an_outlined_part_turns_about_its_first_point() {
     let (mut window, hinge) = (Window::planning(), CHEEK.with_y(10.0));
     window.command(Key::J);
-    for (x, y) in [(0.0, 0.0), (15.0, -40.0), (-15.0, -40.0)] {
+    for (x, y) in [(0.0, 0.0), (15.0, -40.0), (-15.0, -40.0), (25.0, -20.0)] {
         window.click_at(hinge + vec3(x, y, 0.0));
     }
+    window.press(Key::Enter);
+    window.wait_for("must not cross itself");
+    window.command(Key::Z);
     window.press(Key::Enter);
     window.wait_for("Place the hinge");
     window.drag_tissue(CHEEK, CHEEK + 10.0 * Vec3::X);

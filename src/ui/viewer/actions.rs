@@ -137,7 +137,7 @@ impl Viewer {
     fn can(&self, action: Action) -> bool {
         let keyframes = self.case.plan.flight.keyframes().len();
         match action {
-            Action::Undo => self.history.can_undo(&self.case.plan),
+            Action::Undo => !self.planner.draft.is_empty() || self.history.can_undo(&self.case.plan),
             Action::Redo => self.history.can_redo(),
             Action::Play | Action::ExportFlight => keyframes >= 2,
             Action::DeleteKeyframe => self.timeline.selected.is_some_and(|index| index < keyframes),
@@ -178,8 +178,9 @@ impl Viewer {
                 (plan.rehearsal.shows_before, plan.deformation.shows_before) =
                     (plan.is_simulated(), plan.is_simulated())
             }
-            Action::FinishDraft if self.tools.tool == Tool::Outline => self.finish_outline(context),
+            Action::FinishDraft if self.tools.tool == Tool::Outline => self.finish_outline(),
             Action::FinishDraft => self.finish_draft(),
+            Action::Undo if self.planner.draft.pop().is_some() => {}
             Action::Undo | Action::Redo => {
                 if action == Action::Undo {
                     self.history.undo(plan)

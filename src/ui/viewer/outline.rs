@@ -1,13 +1,13 @@
 //! Making a part movable by outlining it in a slice, and placing a part's hinge.
 
 use super::hand::COLOUR;
-use super::planner::{Outcome, Sight};
+use super::planner::Sight;
 use super::tools::Tool;
 use super::{Viewer, marks};
 use crate::language::tr;
 use crate::plan::{Axis, Hinge, Kind, Piece};
 use crate::render::Mark;
-use eframe::egui::{self, PointerButton, Response, Ui};
+use eframe::egui::{PointerButton, Response, Ui};
 use glam::{Vec2, Vec3, vec2};
 
 const MOST_POINTS: usize = 200;
@@ -50,16 +50,17 @@ impl Viewer {
             }
         }
         if closes || repeats || (response.drag_stopped_by(PointerButton::Primary) && planner.draft.len() >= 8) {
-            self.finish_outline(ui.ctx());
+            self.finish_outline();
         }
     }
 
-    pub(super) fn finish_outline(&mut self, context: &egui::Context) {
-        let (outline, axis) = (std::mem::take(&mut self.planner.draft), self.planner.draft_axis.normal());
-        let grid = *self.case.volume.grid();
-        self.planner.start(context, "Preparing the part…", move || {
-            Ok(Outcome::Piece(Piece::outlined(&outline, axis, &grid)?))
-        });
+    /// An outline that is refused stays, so that its last points can be taken back.
+    pub(super) fn finish_outline(&mut self) {
+        let piece = Piece::outlined(&self.planner.draft, self.planner.draft_axis.normal(), self.case.volume.grid());
+        self.add_piece(|plan, scan| plan.add_piece(piece?, scan));
+        if self.tools.tool != Tool::Outline {
+            self.planner.draft.clear();
+        }
     }
 
     /// Its axis is the slice's normal. The part goes back to rest, since its angle would mean something else.

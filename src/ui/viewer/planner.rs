@@ -128,7 +128,7 @@ impl Viewer {
                 }
             }
             (Tool::Push, _) => self.drag_tissue(ui, response, sight, pixel),
-            (Tool::Outline, _) => self.outline(ui, response, sight, pixel),
+            (Tool::Outline, _) if !ui.input(|input| input.modifiers.shift) => self.outline(ui, response, sight, pixel),
             (Tool::Measure, _) => self.measure(ui, response, sight, (pixel, spot)),
             (Tool::Grow, Some(spot)) if response.clicked() => self.grow(context, sight, spot),
             (Tool::Brush | Tool::Remove, Some(spot)) if is_down => self.dab(sight, pixel, spot),
