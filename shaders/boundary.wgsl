@@ -14,7 +14,7 @@ struct Crossing {
 }
 
 fn tree_texel(index: u32) -> vec4u {
-    return textureLoad(trees, vec2u(index & 4095u, index >> 12u), 0);
+    return textureLoad(trees, list_place(index), 0);
 }
 
 // Faces count beyond `after_mm`: its x for those that the ray enters, its y for those that it leaves.

@@ -15,7 +15,10 @@ struct Posed {
 }
 
 // Rows 0 to 2 turn a point into the weights of corners 1 to 3, and rows 3 to 5 into its shift to the rest pose.
-// Row 6 holds the neighbour opposite each corner, or -1.
 fn row_place(cell: i32, row: i32) -> vec2i {
     return vec2i((cell & 255) * 8 + row, cell >> 8u);
+}
+
+fn list_place(index: u32) -> vec2u {
+    return vec2u(index & 4095u, index >> 12u);
 }

@@ -1,32 +1,29 @@
 // Blends two poses of the nodes, and works out the table that rays walk.
 
-struct Cell {
-    corners: vec4u,
-    neighbours: vec4i,
-}
-
 @group(0) @binding(0) var<uniform> posed: Posed;
-@group(0) @binding(1) var<storage> cells: array<Cell>;
-@group(0) @binding(2) var<storage> rest: array<vec4f>;
-@group(0) @binding(3) var<storage> first: array<vec4f>;
-@group(0) @binding(4) var<storage> second: array<vec4f>;
+// Lists, as textures: a software adapter reads those much faster than buffers.
+@group(0) @binding(1) var cells: texture_2d<u32>;
+@group(0) @binding(2) var rest: texture_2d<f32>;
+@group(0) @binding(3) var first: texture_2d<f32>;
+@group(0) @binding(4) var second: texture_2d<f32>;
 @group(0) @binding(5) var table: texture_storage_2d<rgba32float, write>;
 
 // Where it is shown, and its shift from there to the rest pose.
 fn node(number: u32) -> mat2x3f {
-    let before = first[number].xyz;
-    let shown = before + (second[number].xyz - before) * posed.share;
-    return mat2x3f(shown - posed.centre, rest[number].xyz - shown);
+    let place = list_place(number);
+    let before = textureLoad(first, place, 0).xyz;
+    let shown = before + (textureLoad(second, place, 0).xyz - before) * posed.share;
+    return mat2x3f(shown - posed.centre, textureLoad(rest, place, 0).xyz - shown);
 }
 
 @compute @workgroup_size(64)
 fn pose(@builtin(global_invocation_id) id: vec3u) {
     let index = i32(min(id.x, posed.cell_count - 1u));
-    let cell = cells[index];
-    let a = node(cell.corners.x);
-    let b = node(cell.corners.y) - a;
-    let c = node(cell.corners.z) - a;
-    let d = node(cell.corners.w) - a;
+    let corners = textureLoad(cells, list_place(u32(index)), 0);
+    let a = node(corners.x);
+    let b = node(corners.y) - a;
+    let c = node(corners.z) - a;
+    let d = node(corners.w) - a;
     let volume = dot(b[0], cross(c[0], d[0]));
     let slopes = mat3x3f(cross(c[0], d[0]), cross(d[0], b[0]), cross(b[0], c[0])) * (1.0 / select(volume, 1e-12, abs(volume) < 1e-12));
     let shifts = slopes * transpose(mat3x3f(b[1], c[1], d[1]));
@@ -38,5 +35,4 @@ fn pose(@builtin(global_invocation_id) id: vec3u) {
     textureStore(table, row_place(index, 3), vec4f(shifts[0], first_shift.x));
     textureStore(table, row_place(index, 4), vec4f(shifts[1], first_shift.y));
     textureStore(table, row_place(index, 5), vec4f(shifts[2], first_shift.z));
-    textureStore(table, row_place(index, 6), vec4f(cell.neighbours));
 }

@@ -9,6 +9,8 @@ override VACATES: bool = false;
 
 @group(1) @binding(0) var<uniform> posed: Posed;
 @group(1) @binding(1) var table: texture_2d<f32>;
+// For each cell, the one opposite each corner, or -1.
+@group(1) @binding(3) var neighbours: texture_2d<f32>;
 
 // These two have twins in src/tetra.
 const LEAST_WEIGHT: f32 = -1e-4;
@@ -66,7 +68,7 @@ fn least_place(values: vec4f) -> vec4f {
 }
 
 fn neighbour(cell: i32, side: vec4f) -> i32 {
-    return i32(dot(textureLoad(table, row_place(max(cell, 0), 6), 0), side));
+    return i32(dot(textureLoad(neighbours, list_place(u32(max(cell, 0))), 0), side));
 }
 
 // Hops towards a point, each time through the face with the most negative weight.

@@ -4,14 +4,14 @@ use super::Gpu;
 use super::gpu::describe;
 use crate::tetra::{Bounds, Scaffold, Warp, corners};
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3, Vec3A};
 use std::sync::Arc;
 use wgpu::{BindingResource, Buffer, BufferUsages, TextureDimension, TextureFormat, TextureUsages, TextureView};
 
 pub const POSE_SOURCE: &str =
     concat!(include_str!("../../shaders/cells.wgsl"), include_str!("../../shaders/pose.wgsl"));
 const CELLS_A_ROW: usize = 256;
-const TREE_TEXELS_A_ROW: usize = 4096;
+const LIST_TEXELS_A_ROW: usize = 4096;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -28,8 +28,9 @@ struct Posed {
 /// What does not depend on the pose, and the table that each pose is written to.
 struct Held {
     scaffold: Arc<Scaffold>,
-    cells: Buffer,
-    rest: Buffer,
+    cells: TextureView,
+    neighbours: TextureView,
+    rest: TextureView,
     table: TextureView,
 }
 
@@ -37,7 +38,7 @@ struct Held {
 pub struct Cells {
     pipeline: Option<wgpu::ComputePipeline>,
     held: Option<Held>,
-    poses: Vec<(Arc<[Vec3]>, Buffer)>,
+    poses: Vec<(Arc<[Vec3]>, TextureView)>,
     /// The warp's ID, its uniforms and its trees.
     shown: Option<(u64, Buffer, TextureView)>,
 }
@@ -49,22 +50,29 @@ impl Clone for Cells {
     }
 }
 
-fn node_buffer(gpu: &Gpu, nodes: &[Vec3]) -> Buffer {
-    let padded: Vec<Vec4> = nodes.iter().map(|node| node.extend(0.0)).collect();
-    gpu.buffer(BufferUsages::STORAGE, bytemuck::cast_slice(&padded))
+/// With zeros past its end, which a ray with nothing to find reads.
+fn list<T: Pod>(gpu: &Gpu, format: TextureFormat, mut texels: Vec<[T; 4]>) -> TextureView {
+    texels.resize((texels.len() + 4).next_multiple_of(LIST_TEXELS_A_ROW), [T::zeroed(); 4]);
+    let size = [LIST_TEXELS_A_ROW, texels.len() / LIST_TEXELS_A_ROW, 1];
+    gpu.upload(&describe("list", format, TextureDimension::D2, size), bytemuck::cast_slice(&texels))
+}
+
+fn node_list(gpu: &Gpu, nodes: &[Vec3]) -> TextureView {
+    list(gpu, TextureFormat::Rgba32Float, nodes.iter().map(|node| node.extend(0.0).into()).collect::<Vec<[f32; 4]>>())
 }
 
 impl Held {
     fn new(gpu: &Gpu, scaffold: &Arc<Scaffold>) -> Self {
         let mesh = &scaffold.mesh;
-        let cells: Vec<[[u32; 4]; 2]> = mesh.cells.iter().zip(&mesh.neighbours).map(|(a, b)| [*a, *b]).collect();
-        let size = [8 * CELLS_A_ROW, cells.len().div_ceil(CELLS_A_ROW), 1];
+        let neighbours = mesh.neighbours.iter().map(|cells| cells.map(|cell| cell.cast_signed() as f32));
+        let size = [8 * CELLS_A_ROW, mesh.cells.len().div_ceil(CELLS_A_ROW), 1];
         let mut table = describe("cells", TextureFormat::Rgba32Float, TextureDimension::D2, size);
         table.usage |= TextureUsages::STORAGE_BINDING;
         Self {
             scaffold: scaffold.clone(),
-            cells: gpu.buffer(BufferUsages::STORAGE, bytemuck::cast_slice(&cells)),
-            rest: node_buffer(gpu, &mesh.nodes),
+            cells: list(gpu, TextureFormat::Rgba32Uint, mesh.cells.clone()),
+            neighbours: list(gpu, TextureFormat::Rgba32Float, neighbours.collect()),
+            rest: node_list(gpu, &mesh.nodes),
             table: gpu.device.create_texture(&table).create_view(&Default::default()),
         }
     }
@@ -72,12 +80,13 @@ impl Held {
 
 impl Cells {
     /// For the passes that walk the mesh.
-    pub fn bindings(&self) -> Option<[BindingResource<'_>; 3]> {
+    pub fn bindings(&self) -> Option<[BindingResource<'_>; 4]> {
         let (held, (_, posed, trees)) = self.held.as_ref().zip(self.shown.as_ref())?;
         Some([
             posed.as_entire_binding(),
             BindingResource::TextureView(&held.table),
             BindingResource::TextureView(trees),
+            BindingResource::TextureView(&held.neighbours),
         ])
     }
 
@@ -92,7 +101,7 @@ impl Cells {
         let [first, second] = warp.poses.each_ref().map(|pose| {
             let known = self.poses.iter().position(|known| Arc::ptr_eq(pose, &known.0));
             let index =
-                known.unwrap_or_else(|| (self.poses.len(), self.poses.push((pose.clone(), node_buffer(gpu, pose)))).0);
+                known.unwrap_or_else(|| (self.poses.len(), self.poses.push((pose.clone(), node_list(gpu, pose)))).0);
             self.poses[index].1.clone()
         });
         let (posed, trees) = trees(gpu, warp);
@@ -108,8 +117,8 @@ impl Cells {
                 cache: None,
             })
         });
-        let buffers = [&uniforms, &held.cells, &held.rest, &first, &second].map(Buffer::as_entire_binding);
-        let bindings = [&buffers[..], &[BindingResource::TextureView(&held.table)]].concat();
+        let textures = [&held.cells, &held.rest, &first, &second, &held.table].map(BindingResource::TextureView);
+        let bindings = [&[uniforms.as_entire_binding()], &textures[..]].concat();
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &gpu.bind_group(&pipeline.get_bind_group_layout(0), &bindings), &[]);
@@ -128,9 +137,6 @@ fn trees(gpu: &Gpu, warp: &Warp) -> (Posed, TextureView) {
         TreeWriter { scaffold, boxes, nodes, corner: low, steps_per_mm }.write(0, &mut texels);
         texels.len() as u32
     });
-    // A ray with nothing to find reads a little past the end.
-    texels.resize((texels.len() + 4).next_multiple_of(TREE_TEXELS_A_ROW), [0; 4]);
-    let size = [TREE_TEXELS_A_ROW, texels.len() / TREE_TEXELS_A_ROW, 1];
     let posed = Posed {
         centre: shown[0].low.midpoint(shown[0].high).into(),
         share: warp.share,
@@ -140,13 +146,7 @@ fn trees(gpu: &Gpu, warp: &Warp) -> (Posed, TextureView) {
         tree_ends,
         unused: [0; 3],
     };
-    (
-        posed,
-        gpu.upload(
-            &describe("trees", TextureFormat::Rgba32Uint, TextureDimension::D2, size),
-            bytemuck::cast_slice(&texels),
-        ),
-    )
+    (posed, list(gpu, TextureFormat::Rgba32Uint, texels))
 }
 
 struct TreeWriter<'a> {
