@@ -93,7 +93,8 @@ impl Viewer {
                 view.scroll(steps, grid);
             }
         }
-        let is_shifted = matches!(self.tools.tool, Tool::Steer | Tool::Outline) && ui.input(|input| input.modifiers.shift);
+        let is_shifted =
+            matches!(self.tools.tool, Tool::Steer | Tool::Outline) && ui.input(|input| input.modifiers.shift);
         if response.dragged_by(PointerButton::Middle) || (is_shifted && response.dragged_by(PointerButton::Primary)) {
             view.centre -= axis.lift(drag * view.mm_per_pixel(size));
         }
