@@ -16,6 +16,7 @@ const CUSHION_STIFFNESS: f32 = 0.5;
 const SPRING: f32 = 300.0;
 /// The spring stretches no farther, which bounds the force: what is too stiff stays behind the pointer.
 const LONGEST_SPRING_MM: f32 = 2.0;
+const MOST_LEAD: f32 = 3.0;
 const ROUNDS: usize = 40;
 const FIXED: u32 = u32::MAX;
 const PAIRS: [(usize, usize); 10] = [(0, 0), (1, 1), (2, 2), (3, 3), (0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
@@ -48,6 +49,8 @@ pub struct Elastic {
     stiffness: Sparse,
     /// Free nodes, with weights that add up to 1.
     handle: Vec<(usize, f32)>,
+    /// The one with the most weight.
+    middle: usize,
     shifts: Vec<Vec3A>,
     last_step: Vec<Vec3A>,
 }
@@ -123,8 +126,8 @@ impl Elastic {
             free.iter().map(|&node| hold(node)).enumerate().filter(|it| it.1 > 0.0).collect();
         let sum: f32 = handle.iter().map(|part| part.1).sum();
         handle.iter_mut().for_each(|part| part.1 /= sum);
-        let shifts = vec![Vec3A::ZERO; free.len()];
-        (sum > 0.0).then(|| Self { last_step: shifts.clone(), start, free, elements, stiffness, handle, shifts })
+        let (shifts, middle) = (vec![Vec3A::ZERO; free.len()], handle.iter().max_by(|a, b| a.1.total_cmp(&b.1))?.0);
+        Some(Self { last_step: shifts.clone(), start, free, elements, stiffness, handle, middle, shifts })
     }
 
     pub fn nodes(&self) -> Vec<Vec3> {
@@ -133,15 +136,18 @@ impl Elastic {
         nodes
     }
 
-    /// How far the handle has come.
+    /// How far the handle's middle has come.
     pub fn travel(&self) -> Vec3 {
-        mean(&self.handle, &self.shifts).into()
+        self.shifts[self.middle].into()
     }
 
     /// One step towards the handle's having moved by `pull`. Returns the farthest that a node went in it.
     pub fn step(&mut self, pull: Vec3) -> f32 {
-        let spring = Vec3A::from(pull - self.travel()).clamp_length_max(LONGEST_SPRING_MM);
-        let (anchor, mut forces) = (Vec3A::from(self.travel()) + spring, self.assemble());
+        // The spring acts on the handle's mean. Its middle runs ahead of that, and must not pass the pointer.
+        let come = mean(&self.handle, &self.shifts);
+        let lead = (self.travel().length() / come.length().max(1e-6)).clamp(1.0, MOST_LEAD);
+        let spring = (Vec3A::from(pull) / lead - come).clamp_length_max(LONGEST_SPRING_MM);
+        let (anchor, mut forces) = (come + spring, self.assemble());
         self.handle.iter().for_each(|&(node, weight)| forces[node] += SPRING * weight * spring);
         let with_spring = |vector: &[Vec3A], product: &mut [Vec3A]| {
             let force = SPRING * mean(&self.handle, vector);

@@ -41,9 +41,7 @@ fn what_push_writes_is_drawn_as_far_as_it_says() {
     let file = ostium.path("pushed.json").display().to_string();
     let report = ostium.json(&["push", Scan::UID, "--at=0,13,0", "--by=0,-3,0", "--out", &file]);
     let moved_mm = depth_mm(&ostium, &[&VIEW[..], &["--deformation", &file]].concat()) - depth_mm(&ostium, &VIEW);
-    assert!(
-        moved_mm < -1.0 && (report["moved"][1].as_f64().unwrap() - f64::from(moved_mm)).abs() < 0.6,
-        "{moved_mm}, {report}"
-    );
+    assert!((-3.1..-2.0).contains(&moved_mm), "the wall follows the hand, and never passes it: {moved_mm}");
+    assert!((report["moved"][1].as_f64().unwrap() - f64::from(moved_mm)).abs() < 0.3, "{moved_mm}, {report}");
     ostium.fails(&["push", Scan::UID, "--at=0,0,0", "--by=0,1,0", "--out", &file], "no tissue at that spot");
 }
