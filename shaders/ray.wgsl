@@ -2,6 +2,7 @@
 
 override ADAPTIVE: bool = true;
 override COUNTS_SAMPLES: bool = false;
+override CLIPS: bool = false;
 
 // Red is how many blocks away the nearest one is that needs sampling. Green is a block's highest grey.
 @group(0) @binding(3) var leaps: texture_3d<u32>;
@@ -42,7 +43,7 @@ fn clipped(whole: Ray) -> Ray {
     if !DEFORMS {
         ray = within_scan(ray);
     }
-    for (var index = 0u; index < shot.cut_count; index++) {
+    for (var index = 0u; index < 9u * u32(CLIPS); index++) {
         let cut = shot.cuts[index];
         let closing = dot(cut.xyz, ray.direction);
         let crossing = (cut.w - dot(cut.xyz, shot.eye)) / select(closing, 1e-9, closing == 0.0);

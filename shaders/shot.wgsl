@@ -65,10 +65,9 @@ struct Shot {
     rays: vec2f,
     // Between neighbouring scouts, in pixels.
     tile: f32,
-    cut_count: u32,
     // To the fused scan's texture coordinates.
     fused_from_patient: mat4x4f,
-    // Each keeps what lies behind it: dot(xyz, point) <= w.
+    // Each keeps what lies behind it: dot(xyz, point) <= w. Spare ones keep everything.
     cuts: array<vec4f, 9>,
     // To the texture coordinates of the labelled regions, and of the distance from structures at risk.
     labels_from_patient: mat4x4f,

@@ -1,6 +1,7 @@
 //! The render passes: their shaders, and a pipeline for each variant, compiled when first needed.
 //!
 //! Options are compile-time constants because a software adapter pays for both sides of a branch.
+//! No branch or loop may hang on uniforms alone: Mesa 22's lavapipe would compile the shader at every draw, and leak it.
 
 use super::canvas::{CELL_FORMAT, NORMAL_FORMAT, PICTURE_FORMAT, SCOUT_FORMAT, SHIFT_FORMAT, SURFACE_FORMAT};
 use super::cells::Cells;
@@ -47,12 +48,12 @@ pub enum Pass {
 type Constants = Vec<(&'static str, u8)>;
 
 impl Pass {
+    fn casts_rays(self) -> bool {
+        matches!(self, Self::Scout | Self::Extract | Self::March | Self::MarchBehindWall | Self::Face | Self::Outline)
+    }
+
     fn walks(self, shot: &Shot) -> bool {
-        let casts_rays = matches!(
-            self,
-            Self::Scout | Self::Extract | Self::March | Self::MarchBehindWall | Self::Face | Self::Outline
-        );
-        casts_rays && shot.warp.is_some()
+        self.casts_rays() && shot.warp.is_some()
     }
 
     pub fn source(self, walks: bool) -> &'static str {
@@ -118,6 +119,9 @@ impl Pass {
         if is_cut {
             let is_ghost = scenery.reveal == Reveal::Ghost;
             constants.extend([("EXPOSURES", scenery.exposures.len() as u8), ("IS_GHOST", is_ghost.into())]);
+        }
+        if self.casts_rays() {
+            constants.push(("CLIPS", shot.clipping.cuts().next().is_some().into()));
         }
         if let Some(warp) = shot.warp.as_ref().filter(|_| self.walks(shot)) {
             constants.push(("VACATES", warp.leaves_room().into()));

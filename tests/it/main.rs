@@ -13,6 +13,7 @@ mod commitment;
 mod deformation;
 mod durability;
 mod feeding;
+mod frames;
 mod geometry;
 mod identity;
 mod limits;
