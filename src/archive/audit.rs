@@ -161,6 +161,12 @@ impl Archive {
         self.audit(entry.about_series(series));
     }
 
+    /// For anything of a series that is written outside the archive.
+    pub fn audit_export(&self, series: &Series, path: &std::path::Path) {
+        let path = std::path::absolute(path).unwrap_or(path.into());
+        self.audit(self.deed(Action::Exported, path.display()).about_series(series));
+    }
+
     /// As CSV. Returns the number of entries.
     pub fn export_audit_trail(&self, text: &str, limit: i64, path: &std::path::Path) -> Result<usize> {
         let entries = self.audit_trail(text, limit)?;

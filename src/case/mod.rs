@@ -83,10 +83,8 @@ impl Case {
         Ok(Self { archive: archive.clone(), scan: Arc::new(scan), volume, fused: None, plan, plan_problem, entrance })
     }
 
-    /// For anything that is written outside the archive.
     pub fn audit_export(&self, path: &std::path::Path) {
-        let path = std::path::absolute(path).unwrap_or(path.into());
-        self.archive.audit(self.archive.deed(Action::Exported, path.display()).about_series(&self.scan.series));
+        self.archive.audit_export(&self.scan.series, path);
     }
 
     pub fn entrance(&self) -> &Entrance {

@@ -1,7 +1,7 @@
 //! The intervention report of a case: what can go into it, and the documents that it becomes.
 
 use super::Case;
-use crate::archive::{Action, Archive, Instance, Series};
+use crate::archive::{Archive, Instance, Series};
 use crate::capture::{self, Page, Report};
 use crate::dicom::{Keep, Object, Pixels, read_picture};
 use crate::plan::{Form, Measurement};
@@ -42,7 +42,7 @@ pub fn save_stored_pdf(archive: &Archive, series: &Series, path: &Path) -> anyho
     ensure!(file.class_uid == uids::ENCAPSULATED_PDF_STORAGE && !pdf.is_empty(), "the document is no PDF");
     std::fs::write(path, pdf.strip_suffix(&[0]).unwrap_or(pdf))
         .with_context(|| format!("cannot write {}", path.display()))?;
-    archive.audit(archive.deed(Action::Exported, path.display()).about_series(series));
+    archive.audit_export(series, path);
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use super::args::{Search, series_with_uid};
 use super::output::{Report, progress_bar, table};
-use crate::archive::{Action, Archive, ImportProgress, Rebuilt, Series, Study, StudyQuery};
+use crate::archive::{Archive, ImportProgress, Rebuilt, Series, Study, StudyQuery};
 use crate::dicom::{display_date, display_name};
 use crate::service::{SeriesState, Summary};
 use crate::settings::Settings;
@@ -110,8 +110,8 @@ pub fn export(archive: &Archive, uid: &str, folder: &Path) -> anyhow::Result<Rep
     let (all, mut count) = (series_with_uid(archive, uid)?, 0);
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     for series in all {
-        let (_hold, place) = (archive.hold(&series.study), std::path::absolute(folder)?);
-        archive.audit(archive.deed(Action::Exported, place.display()).about_series(&series));
+        let _hold = archive.hold(&series.study);
+        archive.audit_export(&series, folder);
         for instance in archive.instances(series.id)? {
             // The checksum keeps exports from different archives apart in one folder.
             let checksum: String = instance.checksum.iter().take(6).map(|byte| format!("{byte:02x}")).collect();

@@ -1,20 +1,16 @@
 //! Asks a PACS to commit our documents, and answers a scanner that asks us.
 
-use crate::archive::{Archive, ArchiveError, Delivery, now_ms};
+use super::outgoing::due_after;
+use crate::archive::{Archive, ArchiveError, Delivery};
 use crate::dicom::new_uid;
 use crate::net::{self, Answer, Commitment, Entry, Status};
 use crate::settings::Settings;
 
-const FIRST_WAIT_MS: i64 = 10_000;
-const LONGEST_WAIT_MS: i64 = 3_600_000;
+const WAITS_MS: std::ops::RangeInclusive<i64> = 10_000..=3_600_000;
 /// About a day of tries. A scanner that has heard nothing keeps its images, and asks again.
 const MOST_REPORT_ATTEMPTS: i64 = 32;
 const NO_SUCH_OBJECT: u16 = 0x0112;
 const CLASS_CONFLICT: u16 = 0x0119;
-
-fn due_after(attempts: i64) -> i64 {
-    now_ms() + (FIRST_WAIT_MS << attempts.clamp(0, 16)).min(LONGEST_WAIT_MS)
-}
 
 /// It is asked again and again, ever more rarely, until a report comes.
 pub fn ask(archive: &Archive, settings: &Settings, delivery: &Delivery) -> Result<(), ArchiveError> {
@@ -30,7 +26,7 @@ pub fn ask(archive: &Archive, settings: &Settings, delivery: &Delivery) -> Resul
         Ok(()) if count > 2 => "no report has come; the PACS has to know this station's AE title, host and port".into(),
         Ok(()) => String::new(),
     };
-    archive.await_commitment(delivery.id, &problem, Some(due_after(count - 1)))
+    archive.await_commitment(delivery.id, &problem, Some(due_after(count - 1, WAITS_MS)))
 }
 
 /// A report for a transaction that is settled or unknown changes nothing.
@@ -71,7 +67,7 @@ pub fn send_owed_reports(archive: &Archive, settings: &Settings) -> Result<(), A
         }
         archive.postpone_report(
             owed.id,
-            (is_failing && owed.attempts < MOST_REPORT_ATTEMPTS).then(|| due_after(owed.attempts)),
+            (is_failing && owed.attempts < MOST_REPORT_ATTEMPTS).then(|| due_after(owed.attempts, WAITS_MS)),
         )?;
     }
     Ok(())

@@ -1,12 +1,11 @@
 //! The archive as listed peers may search and retrieve it.
 
 use super::commitment;
+use super::outgoing::open_checked;
 use super::receiver::Receiver;
 use crate::archive::{Action, Archive, ArchiveError, Instance, Series, Study};
 use crate::dicom::{Keep, Object};
-use crate::net::{
-    Answer, Caller, Commitment, Level, Library, Outgoing, Peer, Query, Record, Refusal, Shipment, Station, Status,
-};
+use crate::net::{Answer, Caller, Commitment, Level, Library, Peer, Query, Record, Refusal, Shipment, Station, Status};
 use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
@@ -153,11 +152,7 @@ impl Library for Receiver {
                 continue;
             }
             shipment.locks.extend(held.insert(series.study.id).then(|| archive.hold(&series.study)).flatten());
-            let sound = |(_, file): &(Record, Instance)| {
-                let object =
-                    file.check().ok().and_then(|()| Outgoing::open(&file.path, &file.class_uid, &file.uid).ok());
-                object.ok_or_else(|| file.uid.clone())
-            };
+            let sound = |(_, file): &(Record, Instance)| open_checked(file).map_err(|_| file.uid.clone());
             for object in files.par_iter().map(sound).collect::<Vec<_>>() {
                 object.map_or_else(|uid| shipment.unsound.push(uid), |object| shipment.objects.push(object));
             }

@@ -3,6 +3,7 @@
 mod commitment;
 mod library;
 mod listening;
+mod outgoing;
 mod preparer;
 mod pull;
 mod receiver;

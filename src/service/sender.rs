@@ -1,16 +1,16 @@
 //! Files documents and works the outbox off.
 
 use super::commitment;
+use super::outgoing::{due_after, open_checked};
 use crate::archive::{self, Action, Archive, ArchiveError, Delivery, DeliveryState, Instance, now_ms};
 use crate::dicom::Builder;
-use crate::net::{self, Answer, NetError, Outgoing, Status, web};
+use crate::net::{self, Answer, NetError, Status, web};
 use crate::settings::{Destination, LiveSettings, Route, Settings};
 use dicom_dictionary_std::tags;
 use std::collections::HashSet;
 use std::time::Duration;
 
-const FIRST_WAIT_MS: i64 = 2_000;
-const LONGEST_WAIT_MS: i64 = 300_000;
+const WAITS_MS: std::ops::RangeInclusive<i64> = 2_000..=300_000;
 
 /// A C-ECHO, or over DICOMweb a search that finds nothing.
 pub fn test_connection(settings: &Settings, to: &Destination) -> Result<Answer, NetError> {
@@ -69,7 +69,7 @@ pub fn deliver(archive: &Archive, settings: &Settings, id: i64) -> Result<Delive
         };
         delivery.awaits_commitment = delivery.is_delivered() && to.as_ref().is_ok_and(|to| to.committer.is_some());
         delivery.peer = to.map_or(delivery.peer, |to| to.route.to_string());
-        delivery.due_at = now_ms() + (FIRST_WAIT_MS << delivery.attempts.clamp(0, 16)).min(LONGEST_WAIT_MS);
+        delivery.due_at = due_after(delivery.attempts, WAITS_MS);
         archive.record_attempt(&delivery)?;
     }
     if delivery.awaits_commitment {
@@ -80,9 +80,7 @@ pub fn deliver(archive: &Archive, settings: &Settings, id: i64) -> Result<Delive
 
 /// Every try sends the same object under the same UID, so a PACS that stored it without saying so keeps one.
 fn send(settings: &Settings, to: &Destination, document: &Instance) -> (DeliveryState, String) {
-    let opened =
-        document.check().and_then(|()| Ok(Outgoing::open(&document.path, &document.class_uid, &document.uid)?));
-    let sent = match (opened, &to.route) {
+    let sent = match (open_checked(document), &to.route) {
         (Err(error), _) => return (DeliveryState::Refused, format!("the stored document cannot be read: {error}")),
         (Ok(object), Route::Dicom(peer)) => net::store_file(&settings.station(), peer, &object),
         (Ok(object), Route::Web(site)) => web::store_file(&settings.station(), site, &object),
