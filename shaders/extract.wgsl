@@ -53,8 +53,10 @@ fn share_in_band(values: vec2f) -> f32 {
     return (inside.y - inside.x) / (ends.y - ends.x);
 }
 
+// It looks the same distance into the scan in every cell, or squeezed ones would show as dark facets.
 fn openness(voxel: vec3f, normal: vec3f) -> f32 {
-    return saturate((shot.wall - linear(voxels, voxel + 2.0 * voxel_step(heading_at_rest(normal))).r) / (0.5 * shot.contrast) + 0.1);
+    let outwards = select(normal, normalize(heading_at_rest(normal)), DEFORMS);
+    return saturate((shot.wall - linear(voxels, voxel + 2.0 * voxel_step(outwards)).r) / (0.5 * shot.contrast) + 0.1);
 }
 
 // A ray that grazes a wall runs long through its blurred skin. There the values are steep; in secretion they are even.

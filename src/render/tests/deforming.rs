@@ -145,3 +145,17 @@ fn a_shear_gives_the_light_and_the_slices_of_a_sheared_scan() {
         }
     }
 }
+
+#[test]
+fn a_wall_is_no_darker_for_lying_in_squeezed_cells() {
+    let slot = phantom([80, 80, 40], [0.5, 0.5, 1.0], |at| wall(at.y.abs() - 3.0));
+    let open = phantom([80, 80, 40], [0.5, 0.5, 1.0], |at| wall(at.y - 0.75));
+    let [mut squeezed, mut plain] = [&slot, &open].map(Scene::new);
+    squeezed.deform(cubes(3, 9.0, |_| true), |at| at * vec3(1.0, 0.25, 1.0));
+    for plan in [&mut squeezed.plan, &mut plain.plan] {
+        (plan.camera.eye, plan.scope.field_deg) = (-0.4 * Vec3::Y, 30.0);
+        (plan.appearance.look, plan.tissue.secretion_width) = (Look::Bone, 0.0);
+    }
+    let difference = difference(&squeezed.picture(), &plain.picture());
+    assert!(difference < 3.0, "{difference}");
+}
