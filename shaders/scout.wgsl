@@ -9,6 +9,16 @@ struct Scouted {
     @location(1) cell: i32,
 }
 
+// The most voxels that a millimetre across the ray spans in the scan. Squeezing along a ray parts it from no other.
+fn voxels_across(ray: Ray) -> f32 {
+    let right = normalize(cross(ray.direction, shot.up));
+    let along = normalize(ray.heading);
+    let a = cross(voxel_step(heading_at_rest(right)), along);
+    let b = cross(voxel_step(heading_at_rest(cross(right, ray.direction))), along);
+    let halves = 0.5 * vec2f(dot(a, a), dot(b, b));
+    return sqrt(halves.x + halves.y + length(vec2f(halves.x - halves.y, dot(a, b))));
+}
+
 fn scouted(corner: vec2f) -> Scouted {
     let rows = transpose(shot.voxel_from_patient);
     let voxel_mm = 1.0 / max(length(rows[0].xyz), max(length(rows[1].xyz), length(rows[2].xyz)));
@@ -23,7 +33,7 @@ fn scouted(corner: vec2f) -> Scouted {
         begin_passage(whole);
         loop {
             let ray = next_stretch(whole);
-            let spread = spread_per_mm * squeeze();
+            let spread = spread_per_mm * select(1.0, max(voxel_mm * voxels_across(ray), 1.0), DEFORMS);
             var index = first_index(0.0);
             loop {
                 let at_mm = sample_mm(ray, index);

@@ -53,7 +53,3 @@ fn shown_gradient(gradient: vec3f) -> vec3f {
 fn smoothly_shown_gradient(gradient: vec3f, wall: vec3f) -> vec3f {
     return gradient;
 }
-
-fn squeeze() -> f32 {
-    return 1.0;
-}

@@ -207,10 +207,3 @@ fn smoothly_shown_gradient(gradient: vec3f, wall: vec3f) -> vec3f {
     }
     return gradient + sum * f32(stretch.cell >= 0) / (2.0 * SMOOTHING_MM);
 }
-
-// At least 1, and at least the most that a length in the picture is longer in the scan.
-fn squeeze() -> f32 {
-    let rows = mat3x3f(shown_gradient(vec3f(1.0, 0.0, 0.0)), shown_gradient(vec3f(0.0, 1.0, 0.0)), shown_gradient(vec3f(0.0, 0.0, 1.0)));
-    let squares = transpose(rows) * rows;
-    return sqrt(max(1.0, -least(-abs(squares[0]) - abs(squares[1]) - abs(squares[2]))));
-}
