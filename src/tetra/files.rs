@@ -39,8 +39,10 @@ pub fn read_file(path: &Path) -> Result<Animated, MeshError> {
 pub(super) fn read(bytes: &[u8]) -> Result<Animated, MeshError> {
     let text = encoding_rs::Encoding::for_bom(bytes).map(|(encoding, _)| encoding.decode(bytes).0);
     let bytes = text.as_deref().map_or(bytes, str::as_bytes).trim_ascii_start();
-    if bytes.starts_with(b"$") {
-        return Ok(Animated { mesh: gmsh::read(bytes)?, keyframes: Vec::new() });
+    match bytes.first() {
+        None => return Err(MeshError::Empty),
+        Some(b'$') => return Ok(Animated { mesh: gmsh::read(bytes)?, keyframes: Vec::new() }),
+        Some(_) => {}
     }
     // As floats, since some writers give every number a decimal point.
     let Document::<Vec<Vec<f64>>> { tetrahedra, keyframes } = serde_json::from_slice(bytes)?;

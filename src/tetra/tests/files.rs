@@ -84,6 +84,7 @@ fn a_broken_mesh_names_the_cell() {
         assert_refused(&gmsh(version, true, [[0, 1, 2, 8], CELLS[1]]), "cell 7 names node 90, which does not exist");
     }
     assert_refused(&gmsh("4", false, CELLS), "it is no valid Gmsh mesh: its version is 4; save it as 4.1 or 2.2");
+    assert_refused(b"\r\n", "it has no tetrahedra");
 }
 
 #[test]
