@@ -130,6 +130,9 @@ impl Viewer {
                 }
             });
         }
+        if let Some(volume_mm3) = structure.shape.mesh().volume_mm3 {
+            row(ui, "Volume", |ui, _| drop(ui.label(volume_text(volume_mm3))));
+        }
         let (structure, context) = (structure.clone(), &ui.ctx().clone());
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 4.0;
@@ -165,7 +168,6 @@ impl Viewer {
                     }
                 });
             });
-            ui.label(muted(structure.shape.mesh().volume_mm3.map_or(String::new(), volume_text)));
         });
         self.movable_buttons(ui, &structure);
     }
