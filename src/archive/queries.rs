@@ -124,13 +124,17 @@ impl Archive {
             StudyOrder::AccessionNumber => "accession_number",
         };
         let order = format!("{column} {}, studies.id DESC", if query.descending { "DESC" } else { "ASC" });
+        let matches = " AND instr(search_text, ?)".repeat(words.len());
+        // Keeping the best rows is slowest when each one beats the last, so where new studies sort first they go first.
+        let new_ones_lead =
+            query.order == StudyOrder::Description || (query.order == StudyOrder::Date && query.descending);
+        let newest_first = if new_ones_lead { "ORDER BY id DESC LIMIT -1" } else { "" };
         // The inner query picks the page, so that the counts are worked out for those rows only.
         let sql = format!(
             "SELECT {STUDY_COLUMNS} FROM studies JOIN patients ON patients.id = patient WHERE studies.id IN (
-                 SELECT studies.id FROM studies CROSS JOIN patients ON patients.id = patient
-                 WHERE 1 {} ORDER BY {order} LIMIT ?
-             ) ORDER BY {order}",
-            " AND instr(search_text, ?)".repeat(words.len())
+                 SELECT studies.id FROM (SELECT * FROM studies WHERE 1 {matches} {newest_first}) AS studies
+                 LEFT JOIN patients ON patients.id = patient ORDER BY {order} LIMIT ?
+             ) ORDER BY {order}"
         );
         let select = words.iter().fold(sqlx::query_as(AssertSqlSafe(sql)), |select, word| select.bind(word));
         self.database.run(async |db| select.bind(query.limit).fetch_all(db).await)

@@ -91,6 +91,7 @@ fn searches_are_sorted_and_limited() {
     assert_eq!(names(&[]), ["bach", "Ärzt", "Cole"]);
     assert_eq!(names(&["--order=name"]), ["Ärzt", "bach", "Cole"]);
     assert_eq!(names(&["--order=date", "--descending", "--limit=2"]), ["Ärzt", "Cole"]);
+    assert_eq!(names(&["--order=description", "--limit=2"]), ["Cole", "Ärzt"], "the newest of equals come first");
     for order in ["patient-id", "birth-date", "description", "accession-number"] {
         assert_eq!(names(&["--order", order, "co"]), ["Cole"]);
     }
