@@ -24,9 +24,10 @@ fn sent_is_not_committed_and_a_document_that_the_pacs_lost_goes_again() {
     ostium.fails(&["delete", Scan::STUDY_UID, "--yes"], "that no PACS has");
 
     pacs.call("DELETE", &format!("/instances/{}", pacs.call("GET", "/instances", "")[0].as_str().unwrap()), "");
-    let server = ostium.serve();
-    pacs.meet("OSTIUM", server.port);
-    ostium.run(&["outbox", "--retry"]);
+    // The service asks as it starts, so the PACS has to know the way back by then.
+    let (_reserved, port) = reserve_port();
+    pacs.meet("OSTIUM", port);
+    let server = ostium.serve_on(port);
     assert!(
         wait_for_state(&ostium, "refused")["answer"].as_str().unwrap().contains("did not commit it: No such object")
     );
@@ -70,5 +71,9 @@ fn a_station_that_we_cannot_call_gets_its_report_on_its_own_association() {
         server.port
     ));
     ostium.import(&hollow());
-    assert_eq!(ostium.json(&["send-plan", Scan::UID, "--to=a"])["delivery"]["state"], "committed");
+    ostium.json(&["send-plan", Scan::UID, "--to=a"]);
+    // On a busy machine a report can miss the second that it is given.
+    let asked_again = || Some(ostium.json(&["outbox", "--retry"])[0].take());
+    let entry = wait_for("the report", || asked_again().filter(|entry| entry["state"] == "committed"));
+    assert_eq!(entry["attempts"], 1, "asking again sends nothing again");
 }

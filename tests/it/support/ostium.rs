@@ -180,8 +180,12 @@ impl Ostium {
     }
 
     pub fn serve(&self) -> Server {
+        self.serve_on(0)
+    }
+
+    pub fn serve_on(&self, port: u16) -> Server {
         let log = self.path(&format!("serve-{:x}.log", fastrand::u64(..)));
-        let mut command = self.command(&["serve", "--port", "0"]);
+        let mut command = self.command(&["serve", "--port", &port.to_string()]);
         let mut process = Process::start(command.stdout(Stdio::null()).stderr(fs::File::create(&log).unwrap()));
         let port = wait_for("the service to listen", || {
             let log = fs::read_to_string(&log).unwrap();
