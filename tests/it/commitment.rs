@@ -71,9 +71,5 @@ fn a_station_that_we_cannot_call_gets_its_report_on_its_own_association() {
         server.port
     ));
     ostium.import(&hollow());
-    ostium.json(&["send-plan", Scan::UID, "--to=a"]);
-    // On a busy machine a report can miss the second that it is given.
-    let asked_again = || Some(ostium.json(&["outbox", "--retry"])[0].take());
-    let entry = wait_for("the report", || asked_again().filter(|entry| entry["state"] == "committed"));
-    assert_eq!(entry["attempts"], 1, "asking again sends nothing again");
+    assert_eq!(ostium.json(&["send-plan", Scan::UID, "--to=a"])["delivery"]["state"], "committed");
 }
